@@ -1,0 +1,1 @@
+"""Allele counts per pool, from tables, VCFs and reads."""

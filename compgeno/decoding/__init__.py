@@ -1,0 +1,1 @@
+"""From a membership matrix and counts to genotypes. Knows nothing of plates."""

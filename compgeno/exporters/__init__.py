@@ -1,0 +1,1 @@
+"""Files for machines, rendered from a screen and its schedule, and read back for checking."""

@@ -1,0 +1,1 @@
+"""Wells, plates, and the manifest that says which specimen is where."""

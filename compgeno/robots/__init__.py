@@ -1,0 +1,1 @@
+"""Schedules that build a design, and the replay that proves them."""

@@ -1,0 +1,1 @@
+"""Barcodes, instruments and lanes."""

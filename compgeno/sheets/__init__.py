@@ -1,0 +1,1 @@
+"""Pages and workbooks for people. They render, and decide nothing."""

@@ -1,0 +1,1 @@
+"""Synthetic screens: genotypes, counts and reads."""

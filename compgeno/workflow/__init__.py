@@ -1,0 +1,1 @@
+"""The steps of a screen, put together from the parts below. The library's entry points."""

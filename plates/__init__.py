@@ -1,0 +1,1 @@
+"""Package data: the labware catalogue and example inputs."""
