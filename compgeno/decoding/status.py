@@ -1,0 +1,71 @@
+"""Whether a track's result can be trusted, and if not, why and what to do."""
+
+import numpy as np
+from scipy.special import entr
+
+from compgeno.arrays import Bools, Floats, Ints
+from compgeno.decoding.noise import Noise
+from compgeno.decoding.tracks import Readings
+
+ADVICE = {
+    "ok": "",
+    "low_depth": "Too few reads to see one copy in a pool. Sequence these pools deeper, and "
+    "decode the old and the new counts together.",
+    "common": "The allele makes up over a tenth of the reads, so it is a common variant or a "
+    "failed assay. Check which allele is the reference; genotype this locus singly.",
+    "overloaded": "There are too many carriers for this design. Genotype the likeliest retests "
+    "and decode again with --known, or pool again with larger windows.",
+    "noisy": "The pools disagree by more than carriers can explain. Check the assay and that no "
+    "plate or barcode was swapped; genotype this locus singly.",
+    "not_converged": "The decoder found no stable answer, as happens near the design's limit. "
+    "Genotype the likeliest retests, and decode again with --known.",
+}
+STATUSES = tuple(ADVICE)
+OK, LOW_DEPTH, COMMON, OVERLOADED, NOISY, NOT_CONVERGED = range(len(STATUSES))
+
+COMMON_FRACTION = 0.1
+MAX_UNRESOLVED_SHARE = 0.2
+_FEW_RETESTS = 20  # so few are worth listing, whatever their share of a small screen
+_MAX_OUTLIER_RATE = 0.1
+_MAX_BLUR_COPIES = 0.25
+_LEAST_CARRIER_READS = 4  # in all of a carrier's pools together
+_ENOUGH_SEPARATION = 40  # squared standard deviations, in all of a carrier's pools together
+_SURELY_OVERLOADED = 1.25  # entropy over information; no answer has been seen above 1.1
+
+
+def too_shallow(readings: Readings, weight: float) -> Bools:
+    per_copy = np.minimum(readings.depth * readings.unit, 2 * _LEAST_CARRIER_READS)
+    return np.asarray(per_copy.mean(axis=0) * weight < _LEAST_CARRIER_READS)
+
+
+def hopeless(rate: Floats, unknown_specimens: Ints, information: Floats) -> Bools:
+    """Whether the pools hold too little information to name the carriers, by any method."""
+    entropy = unknown_specimens * (entr(rate) + entr(1 - rate))
+    return np.asarray(entropy > _SURELY_OVERLOADED * information + 30)
+
+
+def too_many_retests(retests: Ints, specimens: int) -> Bools:
+    return np.asarray(retests > max(MAX_UNRESOLVED_SHARE * specimens, _FEW_RETESTS))
+
+
+def judge(
+    readings: Readings, noise: Noise, weight: float, *, unresolved: Bools, converged: Bools
+) -> Ints:
+    # Everyone being a carrier looks like a flat background, and decodes without a hitch.
+    flat = (noise.background > COMMON_FRACTION) & np.isnan(readings.known_background)
+    erratic = noise.outlier_rate > _MAX_OUTLIER_RATE
+    fraction = readings.reads.sum(axis=0) / np.maximum(readings.depth.sum(axis=0), 1)
+    separation = readings.depth * readings.unit**2 / (noise.background + readings.unit / 2)
+    faint = np.minimum(separation, _ENOUGH_SEPARATION).mean(axis=0) * weight < _ENOUGH_SEPARATION
+    blurred = noise.overdispersion * noise.background > _MAX_BLUR_COPIES * readings.unit.mean(
+        axis=0
+    )
+    verdicts = [
+        (too_shallow(readings, weight), LOW_DEPTH),
+        (flat | (unresolved & (fraction > COMMON_FRACTION)), COMMON),
+        (unresolved & faint, LOW_DEPTH),
+        (erratic | (unresolved & blurred), NOISY),
+        (unresolved, OVERLOADED),
+        (~converged, NOT_CONVERGED),
+    ]
+    return np.select([test for test, _ in verdicts], [status for _, status in verdicts], OK)
