@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "plates" / "examples"
 needs_opentrons = pytest.mark.skipif(
     importlib.util.find_spec("opentrons") is None, reason="needs the opentrons extra"

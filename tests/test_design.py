@@ -33,11 +33,17 @@ def test_known_largest_product():
     assert largest_product(62_500, 5, 384) == (379, 380, 381, 382, 383)
 
 
-@given(st.integers(2, 300), st.integers(2, 4), st.integers(2, 20), st.sampled_from([1, 8]))
-def test_fewest_pools_equals_brute_force(specimens, weight, least, step):
-    pool = [q for q in range(step, 34 * step, step) if q >= least]
-    best = min(sum(ws) for ws in combinations(pool, weight) if valid(specimens, ws))
-    found = fewest_pools(specimens, weight, least=least, step=step)
+@given(
+    st.integers(2, 300),
+    st.integers(2, 4),
+    st.integers(2, 20),
+    st.sampled_from([None, 12, 18, 21]),
+    st.sampled_from([1, 1, 8]),
+)
+def test_fewest_pools_equals_brute_force(specimens, weight, least, most, step):
+    pool = [q for q in range(step, 34 * step, step) if least <= q <= (most or q)]
+    best = min((sum(ws) for ws in combinations(pool, weight) if valid(specimens, ws)), default=0)
+    found = fewest_pools(specimens, weight, least=least, most=most, step=step)
     assert valid(specimens, found)
     assert set(found) <= set(pool)
     assert sum(found) == best

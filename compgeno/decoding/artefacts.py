@@ -7,6 +7,7 @@ variants raises them as well, but is decoded as their carrier, and so leaves not
 
 import numpy as np
 from scipy import sparse
+from scipy.special import bdtrc
 
 from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import status
@@ -17,6 +18,7 @@ NEIGHBOURS = 4  # loci on each side
 MIN_WITNESSES = 2
 MIN_WITNESS_SHARE = 0.15
 _MAX_CARRIERS_EXPECTED = 0.3  # in a pool whose signal is to count as unexplained
+_BY_CHANCE = 0.05  # that any track at all passes for a witness
 _MIN_Z = 3
 _MIN_EXCESS_COPIES = 0.02  # less could not pass for a carrier, however certain it is
 _USUAL_CV = 0.25  # of the background between ordinary pools
@@ -41,7 +43,28 @@ def find_noisy_pools(
             _count_between(votes, first, last) - votes for votes in (raised, can_testify)
         )
         noisy |= accusing >= np.maximum(MIN_WITNESSES, MIN_WITNESS_SHARE * asked)
-    return noisy & (readings.depth > 0)
+    suspect = (incidence @ (decoded.probability > 0.5).astype(np.float32) > 0) & (
+        readings.depth > 0
+    )
+    return (noisy | _echoed(suspect, raised, can_testify)) & (readings.depth > 0)
+
+
+def _echoed(suspect: Bools, raised: Bools, can_testify: Bools) -> Bools:
+    """Finds witnesses anywhere, for when loci's names do not give their order.
+
+    A witness is a track whose unexplained pools fall among a suspect's far beyond chance.
+    """
+    tracks = np.flatnonzero(suspect.any(axis=0))
+    witnesses = np.flatnonzero(raised.sum(axis=0) >= MIN_WITNESSES)
+    theirs, its = raised[:, witnesses].astype(np.float32), suspect[:, tracks].T.astype(np.float32)
+    asked = can_testify[:, witnesses].astype(np.float32)
+    by_chance = bdtrc(
+        its @ theirs - 1, theirs.sum(axis=0).astype(int), its @ asked / asked.sum(axis=0)
+    )
+    agrees = (by_chance < _BY_CHANCE / raised.shape[1]) & (tracks[:, None] != witnesses)
+    echoed = np.zeros_like(raised)
+    echoed[:, tracks] = theirs @ agrees.T.astype(np.float32) >= MIN_WITNESSES
+    return echoed
 
 
 def _impossible(carriers: Bools, locus_of: Ints) -> Bools:

@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import status
 from compgeno.decoding.dosage import homozygous_probability, measure_doses
+from compgeno.decoding.no_carriers import challenge
 from compgeno.decoding.noise import Noise, moments
 from compgeno.decoding.propagation import (
     CERTAIN,
@@ -30,6 +31,10 @@ from compgeno.decoding.tracks import PerTrack, Readings
 SCEPTICAL_PRIOR = 0.05
 # In larger screens the limit is sharp, and restarts cost much and rescue little.
 MAX_ALIQUOTS_FOR_RESTARTS = 30_000
+
+# A clear pattern at under a third of a copy may be a very dilute carrier, but is as likely to be
+# contamination or an artefact. It is left to a retest.
+_FAINT_COPIES, _FAINT_PROBABILITY = 1 / 3, 0.9
 
 KnownGenotypes = dict[int, tuple[float, float, float]]
 
@@ -58,8 +63,8 @@ def decode_batch(
     first_look = survey(readings)
     start = first_model(first_look.noise, first_look.copies_per_specimen, _log_odds(known, graph))
     unknown = np.isnan(start.known[0]).sum(axis=0)
-    skipped = status.too_shallow(readings, weight)
-    skipped |= status.hopeless(start.rate, unknown, first_look.information)
+    load = status.load(start.rate, unknown, first_look.information)
+    skipped = status.too_shallow(readings, weight) | (load > status.HOPELESS_LOAD)
 
     solution = blank_solution(readings, start)
     if (tried := ~skipped).any():
@@ -84,16 +89,28 @@ def decode_batch(
 
     probability, doubt, verdict = assess()
     for seed in range(settings.restarts if incidence.nnz <= MAX_ALIQUOTS_FOR_RESTARTS else 0):
-        stuck = tried & np.isin(verdict, (status.OVERLOADED, status.NOT_CONVERGED))
-        if not stuck.any():
+        doubtful = np.isin(verdict, (status.OVERLOADED, status.NOT_CONVERGED))
+        doubtful = tried & (doubtful | (load > status.CROWDED_LOAD))
+        if not doubtful.any():
             break
-        again = restart(graph, readings.take(stuck), start.take(stuck), solution.take(stuck), seed)
-        solution.put(stuck, again)
+        again = restart(
+            graph, readings.take(doubtful), start.take(doubtful), solution.take(doubtful), seed
+        )
+        solution.put(doubtful, again)
         probability, doubt, verdict = assess()
 
+    if (calling := (probability > 0.5).any(axis=0) & (verdict == status.OK)).any():
+        challenged = solution.take(calling)
+        chance = challenge(graph, readings.take(calling), challenged)
+        solution.put(calling, challenged)
+        probability, doubt, verdict = assess()
+        probability[:, calling] *= chance.astype(np.float32)  # `doubt` stays, so this clears no one
+
+    homozygous, faint = _dosage(incidence, readings, solution, verdict == status.OK)
+    np.minimum(probability, _FAINT_PROBABILITY, out=probability, where=faint)
     return Decoded(
         probability=probability,
-        homozygous=_homozygous(incidence, readings, solution, verdict == status.OK),
+        homozygous=homozygous,
         clearable=doubt < settings.clear_below,
         outlier=solution.outlier,
         noise=solution.model.noise,
@@ -135,13 +152,15 @@ def _probabilities(solution: Solution) -> tuple[Floats, Floats]:
     return probability, np.maximum(probability, sceptical)
 
 
-def _homozygous(
+def _dosage(
     incidence: sparse.csc_array, readings: Readings, solution: Solution, tracks: Bools
-) -> Floats:
+) -> tuple[Floats, Bools]:
+    """The chance of two copies rather than one, and who shows too little for even one."""
     model, noise = solution.model, solution.model.noise
     genotypes = normalised(model.prior() + solution.support)
     homozygous = genotypes[2] / (genotypes[1] + genotypes[2])
     carriers = genotypes[0] < 0.5
+    faint = np.zeros_like(carriers)
     mean, variance = moments(readings, noise, incidence @ carriers.astype(float))
     # In copies at the expected gain: the learnt gain is in part the carriers' own DNA amounts.
     unit = readings.expected_gain * readings.unit
@@ -153,4 +172,5 @@ def _homozygous(
         doses = measure_doses(incidence[:, found].toarray(), copies[:, track], variance[:, track])
         confirmed = model.known[:, found, track].max(axis=0) > CERTAIN
         homozygous[found[~confirmed], track] = homozygous_probability(*doses)[~confirmed]
-    return np.asarray(homozygous)
+        faint[found, track] = (doses[0] < _FAINT_COPIES) & ~confirmed
+    return homozygous, faint

@@ -108,12 +108,14 @@ def _readings(
     for locus, fact in zip(loci, facts, strict=True):
         total = locus.reads.sum(axis=1).astype(float)
         fractions = locus.reads / np.maximum(total, 1)[:, None]
+        if fact.confusion is not None:  # what the pools really hold, before it is misread
+            fractions = np.maximum(fractions @ np.linalg.pinv(fact.confusion), 0)
         for allele in range(1, len(locus.alleles)):
             # How much likelier each allele is than the reference to be read as this one.
             leak = np.zeros(len(locus.alleles))
             if fact.confusion is not None:
                 leak = fact.confusion[:, allele] - fact.confusion[0, allele]
-            gain.append(1 if fact.confusion is None else leak[allele])
+            gain.append(1 if fact.confusion is None else max(leak[allele], 0.01))
             leak[allele] = 0
             reads.append(locus.reads[:, allele].astype(float))
             depth.append(total)
@@ -171,7 +173,7 @@ class _Runner:
 
 def _swayed(incidence: sparse.csc_array, readings: Readings, decoded: Decoded) -> Bools:
     """Tracks where a noisy pool may have counted for something."""
-    suspects = incidence @ (decoded.probability > 0.01).astype(np.float32) > 0
+    suspects = incidence @ (~decoded.clearable).astype(np.float32) > 0
     blurred = decoded.status == status.NOISY
     return np.asarray((readings.noisy & (suspects | blurred)).any(axis=0))
 

@@ -121,7 +121,7 @@ def refit(readings: Readings, noise: Noise, weights: Floats) -> Noise:
     depth = np.maximum(readings.depth, 1)
     counting = mean / depth
     precision = 1 / (counting + variance)
-    signal = copies * readings.unit
+    signal, expected_gain = copies * readings.unit, readings.expected_gain
     known, least = np.isfinite(readings.known_background), _least_background(readings)
     known_sd = _KNOWN_BACKGROUND_CV * readings.known_background + least
 
@@ -131,10 +131,10 @@ def refit(readings: Readings, noise: Noise, weights: Floats) -> Noise:
         (np.ones(1), signal),
         centres=(
             np.where(known, readings.known_background, noise.background),
-            readings.expected_gain,
+            expected_gain,
         ),
         precisions=(np.where(known, known_sd**-2, 1e-9), GAIN_SD**-2),
-        ranges=((least, 0.99), GAIN_RANGE),
+        ranges=((least, 0.99), (GAIN_RANGE[0] * expected_gain, GAIN_RANGE[1] * expected_gain)),
     )
     # A squared residual is an estimate of the variance, with a variance of twice its square.
     excess = (readings.fraction - background - gain * signal) ** 2 - counting

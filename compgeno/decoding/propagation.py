@@ -13,9 +13,9 @@ from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import noise as channel
 from compgeno.decoding.messages import Layer, pool_messages
 from compgeno.decoding.noise import Likelihood, Noise
+from compgeno.decoding.settings import DAMPING
 from compgeno.decoding.tracks import PerTrack, Readings
 
-DAMPING = 0.3
 MAX_SWEEPS = 80
 TOLERANCE = 0.01  # the largest change in any probability over a sweep
 CERTAIN = 25.0  # log odds that stand for certainty, and are still safe in single precision

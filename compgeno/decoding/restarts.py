@@ -1,9 +1,10 @@
-"""A second chance for tracks that belief propagation leaves unresolved.
+"""A second chance for tracks that are unresolved, and a second opinion on crowded ones.
 
 Near the design's limit the true answer is still a stable fixed point, but propagation from a flat
-start settles in an undecided one. A drifting random field, with a little reinforcement of what is
-already believed, can carry it across. The field is then removed, so what is kept is a true fixed
-point, and it is mixed with the others in proportion to their evidence.
+start settles in an undecided one, or now and then in a confident and wrong one. A drifting random
+field, with a little reinforcement of what is already believed, can carry it across. The field is
+then removed, so what is kept is a true fixed point, and it is mixed with the others in proportion
+to their evidence.
 """
 
 from dataclasses import replace

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from compgeno.arrays import Floats
-from compgeno.decoding.propagation import DAMPING
 from compgeno.errors import CompgenoError, require_choice, require_range
 
+DAMPING = 0.3
 METHODS = ("bp", "pattern")
 
 

@@ -23,6 +23,8 @@ ADVICE = {
 STATUSES = tuple(ADVICE)
 OK, LOW_DEPTH, COMMON, OVERLOADED, NOISY, NOT_CONVERGED = range(len(STATUSES))
 
+HOPELESS_LOAD = 1.2  # no method can name the carriers above 1, and the load is only an estimate
+CROWDED_LOAD = 0.72  # above it, a confident answer can be the wrong one of several
 COMMON_FRACTION = 0.1
 MAX_UNRESOLVED_SHARE = 0.2
 _FEW_RETESTS = 20  # so few are worth listing, whatever their share of a small screen
@@ -30,7 +32,7 @@ _MAX_OUTLIER_RATE = 0.1
 _MAX_BLUR_COPIES = 0.25
 _LEAST_CARRIER_READS = 4  # in all of a carrier's pools together
 _ENOUGH_SEPARATION = 40  # squared standard deviations, in all of a carrier's pools together
-_SURELY_OVERLOADED = 1.25  # entropy over information; no answer has been seen above 1.1
+_ALLOWANCE_NATS = 20
 
 
 def too_shallow(readings: Readings, weight: float) -> Bools:
@@ -38,10 +40,13 @@ def too_shallow(readings: Readings, weight: float) -> Bools:
     return np.asarray(per_copy.mean(axis=0) * weight < _LEAST_CARRIER_READS)
 
 
-def hopeless(rate: Floats, unknown_specimens: Ints, information: Floats) -> Bools:
-    """Whether the pools hold too little information to name the carriers, by any method."""
+def load(rate: Floats, unknown_specimens: Ints, information: Floats) -> Floats:
+    """What it takes to name the carriers, over what the pools can tell.
+
+    The allowance keeps it low where carriers are so few that both figures are mostly chance.
+    """
     entropy = unknown_specimens * (entr(rate) + entr(1 - rate))
-    return np.asarray(entropy > _SURELY_OVERLOADED * information + 30)
+    return np.asarray(entropy / (information + _ALLOWANCE_NATS))
 
 
 def too_many_retests(retests: Ints, specimens: int) -> Bools:

@@ -61,25 +61,14 @@ def _some_pools(readings: Readings) -> Readings:
     return replace(readings, **{name: getattr(readings, name)[rows] for name in per_pool})
 
 
-def _weights(readings: Readings) -> Floats:
-    """Pools count alike, once they have a few reads for each copy."""
-    return np.where(readings.trusted, np.minimum(readings.depth * readings.unit / 5, 1), 1e-12)
-
-
 def _mean(readings: Readings, values: Floats) -> Floats:
-    return np.asarray(np.average(values, axis=0, weights=_weights(readings)))
+    return np.asarray(np.average(values, axis=0, weights=readings.weights))
 
 
 def _backgrounds(readings: Readings) -> list[Floats]:
     """Guesses for few carriers, for many, and for as many as the spread between pools implies."""
     fraction = readings.fraction
-    order = np.argsort(fraction, axis=0)
-    ranked = np.take_along_axis(fraction, order, axis=0)
-    share = np.take_along_axis(_weights(readings), order, axis=0).cumsum(axis=0)
-    median, low = (
-        np.take_along_axis(ranked, (share >= level * share[-1]).argmax(axis=0)[None], axis=0)[0]
-        for level in (0.5, 0.08)
-    )
+    median, low = readings.quantile(0.5), readings.quantile(0.08)
     mean = _mean(readings, fraction)
     counting = _mean(readings, mean / np.maximum(readings.depth, 1))
     excess = np.maximum(_mean(readings, (fraction - mean) ** 2) - counting, 0)

@@ -50,3 +50,17 @@ class Readings(PerTrack):
     @property
     def trusted(self) -> Bools:
         return (self.depth > 0) & ~self.noisy
+
+    @property
+    def weights(self) -> Floats:
+        """For averages over pools. They count alike, once they have a few reads for each copy."""
+        return np.where(self.trusted, np.minimum(self.depth * self.unit / 5, 1), 1e-12)
+
+    def quantile(self, level: float) -> Floats:
+        """Of each track's fractions."""
+        order = np.argsort(self.fraction, axis=0)
+        share = np.take_along_axis(self.weights, order, axis=0).cumsum(axis=0)
+        rank = (share >= level * share[-1]).argmax(axis=0)
+        return np.take_along_axis(
+            np.take_along_axis(self.fraction, order, 0), rank[None], 0
+        ).ravel()

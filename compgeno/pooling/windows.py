@@ -30,10 +30,13 @@ def check_windows(specimens: int, windows: Sequence[int]) -> None:
             )
 
 
-def fewest_pools(specimens: int, weight: int, *, least: int = 2, step: int = 1) -> Windows:
+def fewest_pools(
+    specimens: int, weight: int, *, least: int = 2, most: int | None = None, step: int = 1
+) -> Windows:
     """The windows with the smallest sum; of those, the ones that need the fewest barcodes.
 
-    Every window is at least `least`, and a multiple of `step`.
+    Every window is from `least` to `most`, and a multiple of `step`. If there are no such
+    windows, the result is empty.
     """
     check_size(specimens, weight)
     first = -(-max(least, 2) // step) * step
@@ -45,7 +48,11 @@ def fewest_pools(specimens: int, weight: int, *, least: int = 2, step: int = 1) 
         if all(math.lcm(window, other) >= specimens for other in greedy):
             greedy.append(window)
         window += step
-    candidates = range(first, sum(greedy) - (weight - 1) * first + 1, step)
+    last = sum(greedy) - (weight - 1) * first
+    start: Windows | None = tuple(greedy)
+    if most is not None:
+        last, start = (min(last, most), start) if greedy[-1] <= most else (most, None)
+    candidates = range(first, last + 1, step)
 
     def floor(chosen: Windows, following: int) -> tuple[int, int]:
         rest = range(following, following + (weight - len(chosen)) * step, step)
@@ -54,7 +61,7 @@ def fewest_pools(specimens: int, weight: int, *, least: int = 2, step: int = 1) 
     def partners_start(window: int) -> int:
         return max(-(-specimens * step // window) - first, 0) // step
 
-    return _search(specimens, weight, candidates, floor, tuple(greedy), partners_start) or ()
+    return _search(specimens, weight, candidates, floor, start, partners_start) or ()
 
 
 def largest_product(specimens: int, weight: int, barcodes: int) -> Windows:
