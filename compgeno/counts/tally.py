@@ -1,0 +1,126 @@
+"""Collects counts from files, tells a missing count from a zero, and sums the files."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from compgeno import limits
+from compgeno.arrays import Ints
+from compgeno.counts.pool_names import PoolNames
+from compgeno.errors import CompgenoError, Problems
+from compgeno.pooling.pool_counts import LocusCounts, Position, named_reference
+
+ABSENT = -1
+REFERENCE = "ref"
+NO_RISK_ALLELE = "other"  # stands in where only the reference was seen, so that depth is checked
+_SPARSE_SHARE = 0.1
+
+
+@dataclass
+class LocusTally:
+    reads: dict[str, Ints] = field(default_factory=dict)  # by allele key, for each pool
+    position: Position | None = None
+    reference: str | None = None  # its bases, where the file states them
+    names: dict[str, str] = field(default_factory=dict)  # by key, where the two differ
+    variants: dict[str, tuple[str, str]] = field(default_factory=dict)  # a VCF's REF and ALT
+
+    def reference_key(self) -> str:
+        if self.reference in self.reads and REFERENCE not in self.reads:
+            return self.reference
+        keys = sorted(self.reads)
+        return named_reference(keys) or max(keys, key=lambda k: self.reads[k].clip(0).sum())
+
+    def variant_key(self, ref: str, alt: str) -> str:
+        """The same for a variant however its record pads it. A substitution's is its base."""
+        name = alt
+        while min(len(ref), len(alt)) > 1 and ref[-1] == alt[-1]:
+            ref, alt = ref[:-1], alt[:-1]
+        key = alt if len(ref) == len(alt) == 1 else f"{ref}>{alt}"
+        self.names.setdefault(key, key if len(key) == 1 else name)
+        self.variants[key] = ref, alt
+        return key
+
+
+class Tally:
+    """The counts of one file, or of several."""
+
+    def __init__(self, pools: PoolNames, problems: Problems) -> None:
+        self.pools, self.problems = pools, problems
+        self.loci: dict[str, LocusTally] = {}
+        self._unknown: set[str] = set()
+        self._alleles = 0
+
+    def pool(self, name: str, place: str) -> int | None:
+        index = self.pools.find(name)
+        if index is None and name not in self._unknown:
+            self._unknown.add(name)
+            if not name.startswith("Undetermined"):  # a demultiplexer's leftovers
+                explain = len(self._unknown) <= 50
+                self.problems.add(place, self.pools.explain(name) if explain else name)
+        return index
+
+    def locus(self, name: str) -> LocusTally:
+        if name not in self.loci:
+            self.loci[name] = LocusTally()
+        return self.loci[name]
+
+    def reads(self, locus: LocusTally, key: str, place: str) -> Ints:
+        if key not in locus.reads:
+            self._alleles += 1
+            if self._alleles * len(self.pools.pool_ids) > limits.MAX_COUNT_CELLS:
+                raise CompgenoError(
+                    f"{place}: more than the limit of {limits.MAX_COUNT_CELLS:,} pools x alleles. "
+                    "Decode the loci in several sets."
+                )
+            locus.reads[key] = np.full(len(self.pools.pool_ids), ABSENT, dtype=np.int64)
+        return locus.reads[key]
+
+    def add(self, file: "Tally", label: str) -> None:
+        for name, theirs in file.loci.items():
+            if not theirs.reads:
+                continue
+            ours = self.locus(name)
+            ours.position = ours.position or theirs.position
+            ours.reference = ours.reference or theirs.reference
+            ours.names = theirs.names | ours.names
+            ours.variants |= theirs.variants
+            for key, reads in _without_gaps(theirs).items():
+                total = self.reads(ours, key, label)
+                total[:] = total.clip(0) + reads
+
+    def finish(self) -> list[LocusCounts]:
+        return [_finish(name, locus) for name, locus in self.loci.items()]
+
+
+def _without_gaps(locus: LocusTally) -> dict[str, Ints]:
+    """Many tools leave zeros out. Where an absent count cannot be that, the pool is missing."""
+    reference = locus.reference_key()
+    usable = locus.reads[reference] != ABSENT
+    for key, reads in locus.reads.items():
+        absent, listed = (reads == ABSENT) & usable, reads[reads != ABSENT]
+        if key != reference and absent.any() and len(listed):
+            often = absent.sum() > _SPARSE_SHARE * usable.sum()
+            omits_zeros = listed.min() > 0 and (often or (listed == 1).sum() >= absent.sum())
+            usable = usable if omits_zeros else usable & ~absent
+    return {key: reads.clip(0) * usable for key, reads in locus.reads.items()}
+
+
+def _finish(name: str, locus: LocusTally) -> LocusCounts:
+    reference = locus.reference_key()
+    reads = dict(locus.reads)
+    columns = [reads.pop(reference)]
+    for key in [k for k in reads if k == locus.reference or named_reference([k])]:
+        columns[0] = columns[0] + reads.pop(key)  # another file's name for the reference
+    reads = dict(sorted(reads.items())) or {NO_RISK_ALLELE: np.zeros_like(columns[0])}
+    names = [locus.names.get(key, key) for key in reads]
+    names = [key if names.count(n) > 1 else n for key, n in zip(reads, names, strict=True)]
+    named = re.fullmatch(r"(\S+):([1-9][0-9]{0,11})", name)
+    bases = locus.reference or reference
+    return LocusCounts(
+        name=name,
+        alleles=(reference, *names),
+        reads=np.column_stack([*columns, *reads.values()]),
+        position=locus.position or (Position(chrom=named[1], pos=int(named[2])) if named else None),
+        variants=tuple(locus.variants.get(key, (bases, key)) for key in reads),
+    )
