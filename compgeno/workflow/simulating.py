@@ -64,7 +64,8 @@ def simulate(
         panel: In place of the run's own.
         loci: So many made-up loci, in place of a panel.
         carriers: Exactly so many heterozygotes for each risk allele.
-        carrier_rate: For every risk allele, in place of the panel's rates.
+        carrier_rate: For every risk allele, in place of the panel's rates. An allele with neither
+            has about four carriers.
         reads_per_pool: At each locus. By default, what the run was planned for.
         noise: By default, bench noise.
         confusion: Error rates, `locus,allele,read_as,probability`, in place of the noise's.
