@@ -35,6 +35,7 @@ def vcf(*records):
         CLEAN.replace("p10,L,T,0\n", ""),
         CLEAN.replace(",10\n", ",10.0\n"),
         "Sample;Marker;ref;T;Total\np1;L;90;10;100\np10;L;80;0;80\n007;L;NA;NA;NA\n",
+        "pool,locus,ref,T,G,Remarks\np1,L,90,10,,checked\np10,L,80,0,,\n",
         "locus,allele,p10,p1_S3\nL,ref,80,90\nL,T,0,10\n",
         "lane," + LONG + "1,p1,L,ref,40\n2,p1,L,ref,50\n1,p1,L,T,10\n1,p10,L,ref,80\n",
         vcf("c 5 L C T . . . GT:AD 0/0:80,0 0/0:90,10 ."),
@@ -99,6 +100,7 @@ def test_an_absent_count_is_missing_where_zeros_are_written(tmp_path):
         (CLEAN.replace("p1,", "S00FF00-G1-001,"), "from another screen, S00FF00"),
         (CLEAN + "p1,L,T,3\n", "row 6: pool p1 already has a count"),
         (CLEAN.replace("reads", "amount"), "no column for reads"),
+        (CLEAN.replace("p10,L,ref", "p10,L,REF"), "row 4: alleles 'ref' and 'REF' look like one"),
         (LONG, "header and no rows"),
         (VCF, "header and no records"),
         (vcf("c 5 L C T . . . GT 0/0 0/0 0/1"), "line 3: FORMAT has neither.*bcftools mpileup"),
@@ -110,6 +112,10 @@ def test_an_absent_count_is_missing_where_zeros_are_written(tmp_path):
 def test_bad_counts(tmp_path, content, message):
     with pytest.raises(CompgenoError, match=message):
         read(write(tmp_path / "counts", content))
+
+
+def test_an_allele_without_any_count_is_not_an_allele_without_reads(tmp_path):
+    assert read(write(tmp_path / "c.csv", "pool,locus,ref,T\np1,L,90,\n"))["L"][1][0] == [0, 0]
 
 
 def test_capped_depth_gets_the_recipe(tmp_path):

@@ -52,6 +52,7 @@ def test_the_plate_format_is_inferred_or_stated():
         f"P1,{NUMBERS}\nA,a\nB,,b\n",
         f"Plate: P1\n,{NUMBERS}\nA,a\nB,EMPTY,b\n",
         "A01,a,P1\nA02,EMPTY,P1\nB02,b,P1\n",
+        "Scanned on Monday\nA01,a\nB02,b\n",
         "P1;A01;a\nP1;B02;b\n",
         "Rack ID: P1\nA01\ta\nB02\tb\n",
         "Date,RackID,LocationCell,TubeCode\nx,P1,A01,a\nx,P1,A02,NO TUBE\nx,P1,B02,b\n",

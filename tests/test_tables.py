@@ -57,6 +57,15 @@ def test_a_code_page_is_read_and_said_to_be_a_guess(tmp_path):
         assert read(path)[1][0] == "M\u00fcller"
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "cp932", "gbk"])
+def test_another_alphabets_code_page_is_refused(tmp_path, encoding):
+    path = write(
+        tmp_path / "m.csv", CLEAN.replace("NA", "\u041f\u0440\u043e\u0431\u0430"), encoding
+    )
+    with pytest.raises(CompgenoError, match=r"row 3: .* code page cannot be told"):
+        read(path)
+
+
 def test_workbook_cells_read_as_they_are_shown(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["specimen_id", "plate", "well"])

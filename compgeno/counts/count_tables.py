@@ -62,7 +62,7 @@ class _Entries:
     """Enters a table's counts, and refuses one that is given twice."""
 
     def __init__(self, table: Table, tally: Tally) -> None:
-        self.tally, self.label = tally, table.sheet.label
+        self.tally = tally
         self.lanes: set[tuple[str, int, str, int]] | None = set() if "lane" in table else None
 
     def locus(self, row: Row, name: str) -> LocusTally:
@@ -74,9 +74,11 @@ class _Entries:
         self, row: Row, column: str | int, pool: int | None, locus: LocusTally, key: str
     ) -> None:
         count = row.count(column, high=limits.MAX_READS)
+        reads = locus.reads.get(key)
+        if reads is None:
+            reads = self.tally.reads(locus, key, row.place)
         if count is None or pool is None:
             return
-        reads = self.tally.reads(locus, key, self.label)
         repeated = reads[pool] != ABSENT
         if self.lanes is not None:
             entry = row.text("lane"), id(locus), key, pool
@@ -119,6 +121,7 @@ def _by_allele(table: Table, tally: Tally, source: str) -> int | None:
         if all(re.fullmatch("[ACGTN]+", row.text(i), re.IGNORECASE) for row in rows)
     ]
     keys = {i: _COUNT_SUFFIX.sub("", title) for i, title in alleles.items() if i not in stating}
+    keys = {i: key for i, key in keys.items() if not _holds_words(rows, i)}
     if "allele" in table or len(keys) < 2:
         return None
     entries = _Entries(table, tally)
@@ -126,8 +129,15 @@ def _by_allele(table: Table, tally: Tally, source: str) -> int | None:
         locus, pool = entries.locus(row, row.name("locus")), entries.pool(row)
         locus.reference = row.text(stating[0]).upper() if stating else None
         for column, key in keys.items():
-            entries.enter(row, column, pool, locus, key)
+            # Loci with different alleles leave each other's columns empty.
+            if row.text(column) or len(keys) == 2:
+                entries.enter(row, column, pool, locus, key)
     return len(rows)
+
+
+def _holds_words(rows: Sequence[Row], column: int) -> bool:
+    texts = {row.text(column) for row in rows}
+    return any(len(t) > 4 for t in texts) and not any(t[:1].isdigit() for t in texts)
 
 
 def _by_pool(table: Table, tally: Tally, source: str) -> int | None:

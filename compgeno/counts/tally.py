@@ -1,6 +1,7 @@
 """Collects counts from files, tells a missing count from a zero, and sums the files."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -67,6 +68,10 @@ class Tally:
 
     def reads(self, locus: LocusTally, key: str, place: str) -> Ints:
         if key not in locus.reads:
+            if twins := [k for k in locus.reads if _spelling(k) == _spelling(key)]:
+                self.problems.add(
+                    place, f"alleles {twins[0]!r} and {key!r} look like one. Spell it one way."
+                )
             self._alleles += 1
             if self._alleles * len(self.pools.pool_ids) > limits.MAX_COUNT_CELLS:
                 raise CompgenoError(
@@ -93,15 +98,21 @@ class Tally:
         return [_finish(name, locus) for name, locus in self.loci.items()]
 
 
+def _spelling(key: str) -> str:
+    return unicodedata.normalize("NFKC", key).casefold().rstrip(".")
+
+
 def _without_gaps(locus: LocusTally) -> dict[str, Ints]:
     """Many tools leave zeros out. Where an absent count cannot be that, the pool is missing."""
     reference = locus.reference_key()
     usable = locus.reads[reference] != ABSENT
     for key, reads in locus.reads.items():
         absent, listed = (reads == ABSENT) & usable, reads[reads != ABSENT]
-        if key != reference and absent.any() and len(listed):
+        if key != reference and absent.any():
             often = absent.sum() > _SPARSE_SHARE * usable.sum()
-            omits_zeros = listed.min() > 0 and (often or (listed == 1).sum() >= absent.sum())
+            omits_zeros = (
+                len(listed) and listed.min() > 0 and (often or (listed == 1).sum() >= absent.sum())
+            )
             usable = usable if omits_zeros else usable & ~absent
     return {key: reads.clip(0) * usable for key, reads in locus.reads.items()}
 

@@ -109,10 +109,16 @@ def _plate_title(table: Table) -> str:
 
 def _headerless(sheet: Sheet, problems: Problems) -> Table | None:
     """A rack scan: a column of wells, a column of tube codes, and perhaps the rack's ID."""
-    start = 1 if _PLATE_TITLE.fullmatch(" ".join(sheet.rows[0])) else 0
-    rows = sheet.rows[start:]
-    if not rows:
+    start = next(
+        (i for i, row in enumerate(sheet.rows) if any(map(Well.parse, row[:4])) and len(row) > 1),
+        None,
+    )
+    # A row as wide as the data is a header, whose words were not recognised.
+    if start is None or any(
+        len(row) >= max(len(sheet.rows[start]), 3) for row in sheet.rows[:start]
+    ):
         return None
+    rows = sheet.rows[start:]
     width = max(map(len, rows))
     columns = [[row[i] if i < len(row) else "" for row in rows] for i in range(width)]
 

@@ -34,6 +34,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -112,7 +113,7 @@ def decode_text(path: Path, data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise CompgenoError(f"{path}: is damaged {encoding} text. Save it again.") from None
-        text, guessed_at = data.decode("cp1252", errors="replace"), error.start
+        text, guessed_at = _with_code_page(path, data), len(data[: error.start].decode())
     text = text.rstrip("\x1a\x00")  # end-of-file marks of old instrument software
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
@@ -127,6 +128,19 @@ def decode_text(path: Path, data: bytes) -> str:
             "save it as 'CSV UTF-8'."
         )
     return text
+
+
+def _with_code_page(path: Path, data: bytes) -> str:
+    """Keeps what is UTF-8, since a file may have been pasted together from both."""
+    text = data.decode(errors="surrogateescape")
+    # Western text has an accent here and there. A run of them is some other alphabet.
+    if other := re.search(r"[\udc80-\udcff][^\0-\x7f]{2}|([\udc80-\udc9f][@-~]){2}", text):
+        line = text.count("\n", 0, other.start()) + 1
+        raise CompgenoError(
+            f"{path}, row {line}: is not UTF-8, and its code page cannot be told. Save the file "
+            "as 'CSV UTF-8' or .xlsx."
+        )
+    return text.translate(_WINDOWS_1252)
 
 
 def _sheet(

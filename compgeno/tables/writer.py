@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,9 @@ import pandas as pd
 
 from compgeno.tables.cells import FORMULA_START
 
+_UNSCALED = {"scale_with_doc": False}
 _NO_DATE = datetime.datetime(2000, 1, 1)
+_MAX_WIDTH = 70  # of a column, in characters
 MAX_SHEET_ROWS = 1_048_575
 
 
@@ -49,8 +52,9 @@ def write_workbook(path: Path, sheets: Sequence[Worksheet], *, heading: str) -> 
     """A workbook that is ready to print. The same tables give the same bytes."""
     import xlsxwriter
 
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+    data, font = io.BytesIO(), {"font_name": "Arial", "font_size": 10}
+    options = {"in_memory": True, "default_format_properties": font}
+    with xlsxwriter.Workbook(data, options) as book:
         book.set_properties({"author": "compgeno", "created": _NO_DATE})
         for sheet in sheets:
             page = book.add_worksheet(sheet.title)
@@ -65,8 +69,8 @@ def _set_up_printing(page: Any, sheet: Worksheet, heading: str) -> None:
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.set_margins(left=0.5, right=0.5)
-    page.set_header("&L" + f"{heading}: {sheet.title}".replace("&", "&&"))
-    page.set_footer("&RPage &P of &N")
+    page.set_header("&L" + f"{heading}: {sheet.title}".replace("&", "&&"), _UNSCALED)
+    page.set_footer("&RPage &P of &N", _UNSCALED)
     if sheet.break_every:
         page.set_h_pagebreaks(
             list(range(sheet.break_every + 1, len(sheet.frame), sheet.break_every))
@@ -78,15 +82,22 @@ def _fill(book: Any, page: Any, sheet: Worksheet) -> None:
     number = book.add_format(boxed)
     text = book.add_format(boxed | {"num_format": "@", "text_wrap": True})
     header = book.add_format(boxed | {"bold": True, "bg_color": "#DDDDDD"})
+    heights: dict[int, int] = {}  # in lines. Not every program fits a row to its text.
     for column, (name, values) in enumerate(sheet.frame.iloc[:MAX_SHEET_ROWS].items()):
         cells = values.astype(object).where(values.notna(), "").tolist()
-        longest = max(len(str(cell)) for cell in [name, *cells[:2000]])
-        page.set_column(column, column, 14 if name in sheet.to_fill_in else min(longest, 60) + 3)
+        lines = (line for cell in [name, *cells[:2000]] for line in str(cell).split("\n"))
+        width = 10 if name in sheet.to_fill_in else min(max(map(len, lines)), _MAX_WIDTH)
+        page.set_column(column, column, 1.15 * width + 1)
         page.write_string(0, column, str(name), header)
         for row, cell in enumerate(cells, 1):
             if cell == "":
                 page.write_blank(row, column, None, text)
             elif isinstance(cell, str):
                 page.write_string(row, column, cell, text)
+                if len(cell) > width or "\n" in cell:
+                    height = sum(len(textwrap.wrap(line, width)) for line in cell.split("\n"))
+                    heights[row] = max(heights.get(row, 1), height)
             else:
                 page.write_number(row, column, cell, number)
+    for row, height in heights.items():
+        page.set_row(row, 13 * min(height, 30) + 2)

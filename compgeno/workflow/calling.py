@@ -170,7 +170,8 @@ def _write(folder: Path, results: Results, decoding: Decoding, pooling: Pooling)
     write_text(folder / "provenance.json", json.dumps(results.provenance, indent=2) + "\n")
     write_text(folder / "report.html", report_page(results, decoding, title, screen_id))
 
-    about = [*verdict(results), f"compgeno {VERSION}, {results.provenance['settings']}"]
+    settings = ", ".join(f"{k} {value}" for k, value in results.provenance["settings"].items())
+    about = [*verdict(results), f"compgeno {VERSION}; {settings}"]
     about.append(
         f"The Calls sheet has every carrier, and up to {MAX_RETESTS_EXPLAINED:,} retests. "
         "calls.csv lists everyone who is not cleared."
