@@ -1,5 +1,6 @@
 """A decoding as tables, with names and plate positions put back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from compgeno.arrays import Bools, Ints
 from compgeno.decoding import status
 from compgeno.decoding.decoder import CALLS, CARRIER, CLEARED, RETEST, Decoding
+from compgeno.errors import some
 from compgeno.pooling.membership import Membership
 
 # At a locus that is not ok everyone is a retest. These are worth testing first.
@@ -29,6 +31,7 @@ class Results:
     pools: pd.DataFrame
     evidence: pd.DataFrame
     to_confirm: pd.DataFrame
+    notes: tuple[str, ...]  # doubts about the inputs, which the report gives with its verdict
     provenance: dict[str, Any]
 
 
@@ -63,7 +66,7 @@ class Tabulator:
             undecided & (decoded.probability >= np.maximum(LIKELY, 2 * decoded.rate)),
         )
 
-    def results(self, provenance: dict[str, Any]) -> Results:
+    def results(self, notes: Sequence[str], provenance: dict[str, Any]) -> Results:
         return Results(
             calls=self._calls(self.decoding.calls != CLEARED),
             loci=self._loci(),
@@ -72,8 +75,22 @@ class Tabulator:
             pools=self._pools(),
             evidence=self._evidence(),
             to_confirm=self._calls(self.singled_out & ~self.decoding.confirmed),
+            notes=(*notes, *self._conflicts()),
             provenance=provenance,
         )
+
+    def _conflicts(self) -> list[str]:
+        specimens, tracks = np.nonzero(self.decoding.decoded.contradicted)
+        loci = self.locus_names[self.decoding.locus_of[tracks]]
+        names = [
+            f"{self.membership.specimen_ids[s]} at {n}"
+            for s, n in zip(specimens.tolist(), loci, strict=True)
+        ]
+        note = (
+            f"The pools contradict the known genotype of {some(names, 10)}. The known one is kept; "
+            "check for a swapped tube or plate."
+        )
+        return [note] if names else []
 
     def _tracks(self, tracks: Ints) -> dict[str, Any]:
         locus = self.decoding.locus_of[tracks]
@@ -155,10 +172,7 @@ class Tabulator:
             return texts
 
         carries, retest = decoding.calls >= CARRIER, decoding.calls == RETEST
-        starts = np.flatnonzero(np.diff(decoding.locus_of, prepend=-1))
-        open_loci = np.logical_or.reduceat(retest, starts, axis=1) & (
-            decoding.locus_status != status.OK
-        )
+        open_loci = decoding.any_in_locus(retest) & (decoding.locus_status != status.OK)
         result = np.select(
             [carries.any(axis=1), (retest & self.singled_out).any(axis=1), retest.any(axis=1)],
             ["carrier", "retest", "incomplete"],
@@ -173,12 +187,11 @@ class Tabulator:
 
     def _pools(self) -> pd.DataFrame:
         decoding = self.decoding
-        starts = np.flatnonzero(np.diff(decoding.locus_of, prepend=-1))
         read = np.median(self.depth, axis=0) > 0  # loci that failed everywhere blame no pool
         depth = self.depth[:, read] if read.any() else self.depth
         median_depth = np.median(depth, axis=1)
         outlier, noisy = (
-            np.logical_or.reduceat(marks, starts, axis=1).sum(axis=1)
+            decoding.any_in_locus(marks).sum(axis=1)
             for marks in (decoding.decoded.outlier > 0.5, decoding.readings.noisy)
         )
         often = max(_OFTEN * depth.shape[1], 2)

@@ -2,7 +2,7 @@ import gzip
 
 import pandas as pd
 import pytest
-from helpers import called, manifest, read_rows, truth_of, write
+from helpers import EXAMPLES, called, manifest, read_rows, truth_of, write
 
 import compgeno
 from compgeno import DesignSettings, NoiseSettings
@@ -165,5 +165,59 @@ def test_the_cherry_pick_gathers_what_is_to_be_confirmed_and_feeds_back(run, tmp
     assert wells == set(zip(results.calls["plate"], results.calls["well"], strict=True))
     assert len({row["destination_well"] for row in picks}) == len(wells) == len(picks)
 
-    confirm = pd.read_csv(tmp_path / "confirm.csv").assign(genotype=1)
+    confirm = pd.read_excel(tmp_path / "confirm.xlsx").assign(genotype=1)
     assert compgeno.decode(run, simulation.counts, known=confirm).to_confirm.empty
+
+
+def test_a_panel_allele_without_counts_clears_no_one(run):
+    counts = compgeno.simulate(run, carriers=2).counts
+    results = compgeno.decode(run, counts[~counts["allele"].isin(["G542X", "I507del"])])
+    failed = results.alleles.query("status != 'ok'")
+    assert set(zip(failed["allele"], failed["retests"], strict=True)) == {
+        ("G542X", 300),
+        ("I507del", 300),
+    }
+    assert [allele for *_, allele in called(results)].count("F508del") == 2
+
+
+def test_a_vcf_takes_the_panels_names_by_position_and_what_it_lacks_is_noted(tmp_path):
+    panel = pd.read_csv(EXAMPLES / "cf_panel.csv")[:5].assign(
+        carrier_rate="", chrom="c", pos=[5, 5, 5, 9, 9]
+    )
+    pools = compgeno.plan(manifest(20), tmp_path / "run", panel=panel, robot="generic").pools[
+        "pool_id"
+    ]
+    lines = [["#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT", *pools]]
+    lines += [[f"c {site} . . . AD", *["900,1"] * len(pools)] for site in ("5 . TCTT T", "9 . C A")]
+    path = write(
+        tmp_path / "p.vcf",
+        "##\n" + "".join(" ".join(line).replace(" ", "\t") + "\n" for line in lines),
+    )
+    with pytest.warns(CompgenoWarning, match="do not list CFTR_508 I507del of the panel"):
+        results = compgeno.decode(tmp_path / "run", path, tmp_path / "results")
+    assert results.alleles[["locus", "allele"]].to_numpy().tolist() == [
+        ["CFTR_508", "F508del"],
+        ["CFTR_542", "G542X"],
+    ]
+    assert "I507del" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+
+
+def test_rows_lost_from_a_table_with_background_are_not_zeros(run):
+    counts = compgeno.simulate(run, loci=1, carriers=1, noise=NoiseSettings.ideal(0.003)).counts
+    with pytest.warns(CompgenoWarning, match="None of the panel's loci"):
+        results = compgeno.decode(run, counts[(counts["allele"] == "ref") | (counts.index < 20)])
+    assert results.loci["pools_without_reads"][0] == len(results.pools) - 10
+
+
+@pytest.mark.parametrize(
+    ("second", "message"),
+    [
+        ("pool,locus,ref,T\np1,L,9000,10\np10,L,8000,0\n", "same reference counts"),
+        ("pool,locus,ref,G542X\np1,L,70,1\n", "as bases, and another as names"),
+        (LONG + "p1_NTC,L,ref,5\n", "pool 'p1_NTC' is not in this screen"),
+    ],
+)
+def test_files_that_must_not_be_summed(tmp_path, second, message):
+    first = write(tmp_path / "a.vcf", vcf("c 5 L C T . . . AD 8000,0 9000,10 ."))
+    with pytest.raises(CompgenoError, match=message):
+        read(first, write(tmp_path / "b.csv", second))

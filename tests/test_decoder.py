@@ -144,6 +144,8 @@ def test_no_one_is_cleared_by_the_prior_alone():
     results = compgeno.decode(MEMBERS, counts[~counts["pool_id"].isin(pools_of(42))])
     assert listed(results) == {name(42): "retest"}
     assert results.calls["probability"][0] < 0.001
+    lax = compgeno.decode(MEMBERS, counts[~counts["pool_id"].isin(pools_of(42))], clear_below=0.3)
+    assert listed(lax) == {name(42): "retest"}
 
 
 @pytest.mark.parametrize("scale", [0.3, 1, 2])
@@ -189,9 +191,11 @@ def test_a_few_retests_resolve_an_overloaded_locus():
     known = likeliest.assign(
         genotype=likeliest["specimen_id"].isin(simulation.truth["specimen_id"]) * 1
     )
-    assert called(compgeno.decode(MEMBERS, simulation.counts, known=known)) == truth_of(simulation)
+    second = compgeno.decode(MEMBERS, simulation.counts, known=known)
+    assert (called(second), second.notes) == (truth_of(simulation), ())
 
 
+@pytest.mark.filterwarnings("ignore:The pools contradict")
 def test_priors_and_confirmed_genotypes():
     counts = counts_for({"L": {"alt": {3: 1}}})
     known = pd.DataFrame(
@@ -206,6 +210,7 @@ def test_priors_and_confirmed_genotypes():
     assert listed(results) == {name(3): "carrier", name(42): "retest", name(50): "homozygous"}
     assert results.calls["probability"][1] == pytest.approx(0.5, abs=0.01)
     assert list(results.to_confirm["specimen_id"]) == [name(3), name(42)]
+    assert f"contradict the known genotype of {name(50)} at L." in results.notes[0]
     wrong = known.assign(specimen_id=["nobody", *known["specimen_id"][1:]], genotype=[1, 3, 1, 1])
     with pytest.raises(CompgenoError, match=r"(?s)row 2: specimen 'nobody'.*row 3: '3' is not"):
         compgeno.decode(MEMBERS, counts, known=wrong)
@@ -320,3 +325,20 @@ def test_real_counts():
         <= set(expected)
         <= called(results, ("carrier", "homozygous", "retest"))
     )
+
+
+def test_pools_under_the_wrong_labels_clear_no_carrier():
+    counts = counts_for({f"L{i}": {"alt": {97 * i + 5: 1}} for i in range(5)})
+    shuffled = dict(
+        zip(DESIGN.pool_ids, np.random.default_rng(0).permutation(DESIGN.pool_ids), strict=True)
+    )
+    results = compgeno.decode(MEMBERS, counts.replace({"pool_id": shuffled}))
+    assert set(results.loci["status"]) == {"noisy"}
+
+
+def test_one_pool_that_shows_a_copy_is_not_background():
+    members = pd.DataFrame({"specimen_id": range(30), "pool_id": "p"})
+    counts = pd.DataFrame(
+        {"pool_id": "p", "locus": "L", "allele": ["ref", "x"], "reads": [4915, 85]}
+    )
+    assert len(compgeno.decode(members, counts).calls) == 30

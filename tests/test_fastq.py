@@ -16,7 +16,7 @@ from compgeno.errors import CompgenoError, CompgenoWarning
 MEMBERS = pd.DataFrame({"specimen_id": ["a", "b"], "pool_id": ["p1", "p2"]})
 PANEL = pd.read_csv(EXAMPLES / "cf_panel.csv")
 REF, F508DEL, I507DEL, G542, G542X = PANEL["sequence"][:5]
-pytestmark = pytest.mark.filterwarnings("ignore:No read matched")
+pytestmark = pytest.mark.filterwarnings("ignore:No read matched|.* pools have no reads here")
 
 
 def reverse(sequence):
@@ -97,7 +97,7 @@ def test_pairs_count_once_and_doubtful_reads_are_tallied(tmp_path):
         )
     write(tmp_path / "p1_S1_L001_I1_001.fastq", "not read")
     write(tmp_path / "Undetermined_S0_L001_R1_001.fastq", fastq([REF]))
-    with pytest.warns(CompgenoWarning, match="Undetermined|No read matched"):
+    with pytest.warns(CompgenoWarning, match="Undetermined|No read matched|no reads here"):
         counting = compgeno.count(MEMBERS, tmp_path, panel=PANEL)
     assert {allele: reads for (_, allele), reads in nonzero(counting).items()} == {
         "F508del": 1,
@@ -191,3 +191,24 @@ def test_from_simulated_reads_to_calls_whole_in_shards_and_undemultiplexed(tmp_p
     sorted_here = compgeno.count(run, sorted(tmp_path.glob("lanes_*")))
     pd.testing.assert_frame_equal(sorted_here.counts, whole.counts)
     assert sorted_here.tally.iloc[-1].tolist() == ["(no pool)", 1, 0, 0, 0]
+
+
+@pytest.mark.parametrize("cut", range(0, 24, 2))
+def test_near_the_end_of_a_read_an_indel_is_counted_whenever_the_reference_is(tmp_path, cut):
+    alleles = {"ref": G542, "ins": G542[:22] + "TATC" + G542[22:], "del": G542[:22] + G542[26:]}
+    panel = pd.DataFrame(
+        {"locus": "L", "allele": list(alleles), "sequence": list(alleles.values())}
+    )
+    reads = [(sequence + "ACCA" * 3)[: 50 - cut] for sequence in alleles.values()]
+    path = write(tmp_path / "p1.fq", fastq([*reads, *alleles.values()]))
+    assert len(set(compgeno.count(MEMBERS, path, panel=panel).counts["reads"])) == 1
+
+
+def test_mates_under_other_names_are_paired_and_a_backup_is_refused(tmp_path):
+    for mate in ("R1", "R2"):
+        write(tmp_path / f"p1.{mate}.trimmed.fq", fastq([REF]))
+    assert compgeno.count(MEMBERS, tmp_path, panel=PANEL).tally["counted"].sum() == 1
+    (tmp_path / "backup").mkdir()
+    write(tmp_path / "backup" / "p1.R1.trimmed.fq", fastq([REF]))
+    with pytest.raises(CompgenoError, match="would count twice"):
+        compgeno.count(MEMBERS, tmp_path, panel=PANEL)

@@ -55,8 +55,9 @@ def problem(pools, reads, depth):
 
 def solve_both_ways(pools, reads, depth, monkeypatch):
     monkeypatch.setattr("compgeno.decoding.propagation.TOLERANCE", 1e-6)
+    monkeypatch.setattr("compgeno.decoding.propagation._refit", lambda _, model, *__: model)
     graph, readings, model = problem(pools, reads, depth)
-    solution = propagate(Messages(graph, 1), readings, model, learn=False)
+    solution = propagate(Messages(graph, 1), readings, model)
 
     genotypes = np.array(list(product(range(3), repeat=graph.specimens)))
     fitting, floor, log_scale = channel.likelihood(readings, model.noise, model.copies_per_specimen)

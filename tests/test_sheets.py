@@ -21,9 +21,10 @@ def awkward(tmp_path_factory):
     table = manifest(384, 384).assign(plate="<i>&")
     table.loc[: len(AWKWARD) - 1, "specimen_id"] = AWKWARD
     compgeno.plan(table, folder / "run")
-    members = compgeno.simulate(folder / "run", carriers=0).counts
+    counts = compgeno.simulate(folder / "run", carriers=0).counts
     known = pd.DataFrame({"specimen_id": AWKWARD, "locus": "locus1", "genotype": 1})
-    compgeno.decode(folder / "run", members, folder / "results", known=known)
+    with pytest.warns(compgeno.CompgenoWarning, match="contradict"):
+        compgeno.decode(folder / "run", counts, folder / "results", known=known)
     return folder
 
 

@@ -34,8 +34,8 @@ _ASE = (
     *map(Column, ("variantID", "refAllele", "altAllele", "refCount", "altCount")),
 )
 _NOT_COUNTS = re.compile(
-    r"total.*|.*depth|dp|coverage|sum|n|.*freq.*|.*fraction|v?af|notes?|comments?|plate|well|size"
-    r"|group|gene|unnamed\d*|index"
+    r"total(reads|count|depth)?|(raw)?depth|dp|coverage|sum|.*(freq|frequency|fraction)|v?af"
+    r"|mapq|mq|qual|notes?|comments?|plate|well|size|group|gene|unnamed\d*|index"
 )
 _COUNT_SUFFIX = re.compile(r"[ _.-]?(counts?|reads)$", re.IGNORECASE)
 
@@ -122,6 +122,8 @@ def _by_allele(table: Table, tally: Tally, source: str) -> int | None:
     ]
     keys = {i: _COUNT_SUFFIX.sub("", title) for i, title in alleles.items() if i not in stating}
     keys = {i: key for i, key in keys.items() if not _holds_words(rows, i)}
+    if set(keys.values()) >= set("ACGT"):  # beside the four bases, N is a failed call
+        keys = {i: key for i, key in keys.items() if key != "N"}
     if "allele" in table or len(keys) < 2:
         return None
     entries = _Entries(table, tally)

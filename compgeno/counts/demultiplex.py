@@ -43,8 +43,9 @@ class _IndexTable:
                 near[variant] = UNASSIGNED if variant in near else number
         near |= {index: number for number, index in enumerate(self.indexes)}
         keys = np.array([variant.encode() for variant in near])
-        order = np.argsort(self._hash(keys.view(np.uint8).reshape(len(keys), -1)))
-        self.hashes = self._hash(keys.view(np.uint8).reshape(len(keys), -1))[order]
+        hashes = self._hash(keys.view(np.uint8).reshape(len(keys), -1))
+        order = np.argsort(hashes)
+        self.hashes = hashes[order]
         self.numbers = np.array(list(near.values()))[order]
 
     def _hash(self, bases: Ints) -> Ints:

@@ -9,8 +9,10 @@ from compgeno.counts.pool_names import PoolNames, from_a_screen
 from compgeno.errors import CompgenoError, Problems, some, warn
 
 _EXTENSION = r"\.f(?:ast)?q(?:\.gz)?$"
-# As in _R1_001.fastq.gz, _I2.fq or _1.fastq.
-_READ = re.compile(rf"[_.](?P<kind>[RI]?)(?P<number>[12])(?:_\d{{3}})?{_EXTENSION}", re.IGNORECASE)
+# As in _R1_001.fastq.gz, .R2.trimmed.fq, _I1.fq or _1.fastq.
+_READ = re.compile(
+    rf".*(?P<mark>[_.](?P<kind>[RI]|(?=[12]{_EXTENSION}))(?P<number>[12]))[_.]", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,13 +25,13 @@ def find_libraries(given: Sequence[Path], pools: PoolNames) -> list[Library]:
     mates: dict[tuple[Path, str], list[Path]] = {}
     names: dict[tuple[Path, str], str] = {}
     for path in _files(given):
-        read = _READ.search(path.name)
+        read = _READ.match(path.name)
         if read and read["kind"].upper() == "I":
             continue
         cut = read.start("number") if read else len(path.name)
         key = path.parent, path.name[:cut] + path.name[cut + 1 :]
         mates.setdefault(key, []).append(path)
-        names[key] = str(path.parent / path.name[: read.start()] if read else path)
+        names[key] = str(path.parent / path.name[: read.start("mark")] if read else path)
     libraries = [
         Library(paths=tuple(sorted(paths)), pool=pools.find(names[key]))
         for key, paths in mates.items()
@@ -53,7 +55,7 @@ def find_libraries(given: Sequence[Path], pools: PoolNames) -> list[Library]:
 
 
 def _files(given: Sequence[Path]) -> list[Path]:
-    found: dict[Path, Path] = {}
+    found: dict[tuple[str, int, bytes], Path] = {}
     for path in given:
         if not path.exists():
             raise CompgenoError(f"{path}: there is no such file or folder. Check the path.")
@@ -62,7 +64,11 @@ def _files(given: Sequence[Path]) -> list[Path]:
         )
         # macOS leaves a "._" twin of each file on other systems' disks.
         for file in [p for p in inside if not p.name.startswith("._")] if path.is_dir() else [path]:
-            if file.resolve() in found:
-                raise CompgenoError(f"{file}: is given twice, and would count twice. Give it once.")
-            found[file.resolve()] = file
+            with file.open("rb") as content:
+                identity = file.name, file.stat().st_size, content.read(256)
+            if identity in found and identity[1]:
+                raise CompgenoError(
+                    f"{file}: repeats {found[identity]}, and would count twice. Give it once."
+                )
+            found[identity] = file
     return list(found.values())

@@ -6,7 +6,11 @@ from collections.abc import Sequence
 from compgeno.errors import did_you_mean
 from compgeno.tables.reader import spreadsheet_form
 
-_SUFFIX = re.compile(r"[._](?=[A-Za-z])")  # as in _S12_L001, .sorted.bam
+# As in _S12_L001, _sorted or .bam. Any other word, as in _NTC, may mean another library.
+_SUFFIX = re.compile(
+    r"\.(?=[A-Za-z])|_(?=[SL]\d+(?![^_.])|R[12](?![^_.])"
+    r"|(?i:sort|dedup|markdup|recal|trim|align|map|merge|filter|ase|count))"
+)
 _OUR_FORM = re.compile(r"(S[0-9A-F]{6})-G\d-\d+")
 
 
@@ -14,7 +18,11 @@ class PoolNames:
     def __init__(self, pool_ids: Sequence[str]) -> None:
         self.pool_ids = pool_ids
         self._found: dict[str, int | None] = {name: i for i, name in enumerate(pool_ids)}
-        self._exact = dict(self._found)
+        # R, and some pipelines, turn a hyphen into a dot or an underscore.
+        ours = [name if from_a_screen(name) else "" for name in pool_ids]
+        self._exact = {
+            n.replace("-", c): i for i, n in enumerate(ours) if n for c in "._"
+        } | self._found
 
     def find(self, name: str) -> int | None:
         if name not in self._found:

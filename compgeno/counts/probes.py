@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 from compgeno.dna import reverse_complement
 from compgeno.errors import Problems
@@ -10,6 +10,7 @@ from compgeno.panel import Locus, Panel
 
 FLANK = 16  # bases each side of where a locus's alleles differ
 MIN_LENGTH = 10  # anything shorter turns up by chance
+_MIN_ANCHOR = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,15 +19,6 @@ class Probe:
     allele: int  # counted through the whole panel
     sequence: str
     decisive: frozenset[int]  # positions that must match and be well read; one other may differ
-
-    def reversed(self) -> "Probe":
-        last = len(self.sequence) - 1
-        return Probe(
-            locus=self.locus,
-            allele=self.allele,
-            sequence=reverse_complement(self.sequence),
-            decisive=frozenset(last - position for position in self.decisive),
-        )
 
 
 def make_probes(panel: Panel, label: str) -> list[Probe]:
@@ -39,19 +31,43 @@ def make_probes(panel: Panel, label: str) -> list[Probe]:
         problems.add(f"{label}, locus {panel[index].name!r}", fault)
     problems.raise_if_any()
 
-    lookalikes = _Lookalikes([sequence for sequences in windows for sequence in sequences])
+    strands = [_level(s) for w in windows for s in (w, [reverse_complement(a) for a in w])]
+    lookalikes = _Lookalikes([sequence for cut, _ in strands for sequence in cut])
     probes: list[Probe] = []
-    for index, sequences in enumerate(windows):
-        for sequence in sequences:
-            decisive = lookalikes.differences(sequence)
-            for other in sequences:
-                decisive |= _differences(sequence, other) if other != sequence else set()
-            probes.append(
+    first_alleles = accumulate(map(len, windows), initial=0)
+    for locus, first in zip(range(len(windows)), first_alleles, strict=False):
+        for cut, decisive in strands[2 * locus : 2 * locus + 2]:
+            probes += [
                 Probe(
-                    locus=index, allele=len(probes), sequence=sequence, decisive=frozenset(decisive)
+                    locus=locus,
+                    allele=first + number,
+                    sequence=sequence,
+                    decisive=frozenset(decisive[number] | lookalikes.differences(sequence)),
                 )
-            )
-    return probes + [probe.reversed() for probe in probes]
+                for number, sequence in enumerate(cut)
+            ]
+    return probes
+
+
+def _level(sequences: Sequence[str]) -> tuple[list[str], list[set[int]]]:
+    """One strand's alleles cut to one length, and the positions that decide between them.
+
+    Amplicon reads all end at the same place. An allele that needed more of the read than the
+    others might never fit, and its carriers would be cleared.
+    """
+    decisive = [
+        {
+            position
+            for other in sequences
+            if other != sequence
+            for position in _differences(sequence, other)
+        }
+        for sequence in sequences
+    ]
+    if _shared_ends(sequences)[0] < _MIN_ANCHOR:  # the alleles were given with different flanks
+        return list(sequences), decisive
+    length = max(min(map(len, sequences)), *(max(positions) + 1 for positions in decisive))
+    return [sequence[:length] for sequence in sequences], decisive
 
 
 def _shared_ends(sequences: Sequence[str]) -> tuple[int, int]:
@@ -74,11 +90,10 @@ def _windows(locus: Locus, flank: int) -> list[str]:
 
 
 def _differences(sequence: str, other: str) -> set[int]:
-    """Across an indel: the first difference from the left, and the first from the right."""
+    """Past an indel everything differs, so only its first difference counts."""
     if len(sequence) == len(other):
         return {i for i, (a, b) in enumerate(zip(sequence, other, strict=True)) if a != b}
-    prefix, suffix = _shared_ends([sequence, other])
-    return {min(prefix, len(sequence) - 1), max(len(sequence) - 1 - suffix, 0)}
+    return {min(_shared_ends([sequence, other])[0], len(sequence) - 1)}
 
 
 def _clashes(panel: Panel, windows: Sequence[Sequence[str]]) -> list[tuple[int, str]]:
@@ -119,7 +134,7 @@ class _Lookalikes:
 
     def __init__(self, sequences: Sequence[str]) -> None:
         self.by_half: dict[tuple[int, bool, str], list[str]] = {}
-        for sequence in (*sequences, *map(reverse_complement, sequences)):
+        for sequence in sequences:
             for key in self._halves(sequence):
                 self.by_half.setdefault(key, []).append(sequence)
 

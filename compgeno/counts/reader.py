@@ -21,7 +21,11 @@ DEPTH_CAPS = {250: "bcftools mpileup", 8000: "samtools mpileup"}
 
 
 def read_counts(
-    sources: Sequence[Source], pool_ids: Sequence[str], renames: Renames | None = None
+    sources: Sequence[Source],
+    pool_ids: Sequence[str],
+    renames: Renames | None = None,
+    *,
+    largest_pool: int = 1000,
 ) -> list[LocusCounts]:
     """The loci, in order of position where they have one, and otherwise of name."""
     pools, problems = PoolNames(pool_ids), Problems()
@@ -41,7 +45,7 @@ def read_counts(
                 "twice. Give it once."
             )
         seen[identity] = label
-        total.add(tally, label)
+        total.add(tally, label, copy_share=0.5 / largest_pool)
     problems.raise_if_any()
     loci = total.finish()
     labels = some([label_of(source) for source in sources])
@@ -49,6 +53,17 @@ def read_counts(
         raise CompgenoError(f"{labels or 'The list of files'}: holds no counts. Check its source.")
     _warn_if_capped(loci, labels)
     return sorted(loci, key=_along_genome)
+
+
+def count_files(sources: Sequence[Source]) -> list[Source]:
+    """A folder stands for the files in it."""
+    files: list[Source] = []
+    for source in sources:
+        if not isinstance(source, pd.DataFrame) and Path(source).is_dir():
+            files += [p for p in sorted(Path(source).glob("[!.]*")) if p.is_file()]
+        else:
+            files.append(source)
+    return files
 
 
 def _along_genome(locus: LocusCounts) -> tuple[object, ...]:

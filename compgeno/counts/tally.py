@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compgeno import limits
-from compgeno.arrays import Ints
+from compgeno.arrays import Bools, Ints
 from compgeno.counts.pool_names import PoolNames
+from compgeno.dna import is_dna
 from compgeno.errors import CompgenoError, Problems
 from compgeno.pooling.pool_counts import LocusCounts, Position, named_reference
 
@@ -16,6 +17,7 @@ ABSENT = -1
 REFERENCE = "ref"
 NO_RISK_ALLELE = "other"  # stands in where only the reference was seen, so that depth is checked
 _SPARSE_SHARE = 0.1
+_MANY_READS = 1000  # too many to agree in every pool by chance
 
 
 @dataclass
@@ -81,18 +83,41 @@ class Tally:
             locus.reads[key] = np.full(len(self.pools.pool_ids), ABSENT, dtype=np.int64)
         return locus.reads[key]
 
-    def add(self, file: "Tally", label: str) -> None:
+    def add(self, file: "Tally", label: str, copy_share: float) -> None:
+        """`copy_share` is the fraction of the largest pool's reads that one copy gives."""
         for name, theirs in file.loci.items():
             if not theirs.reads:
                 continue
             ours = self.locus(name)
+            self._check_alike(name, ours, theirs, label)
             ours.position = ours.position or theirs.position
             ours.reference = ours.reference or theirs.reference
             ours.names = theirs.names | ours.names
             ours.variants |= theirs.variants
-            for key, reads in _without_gaps(theirs).items():
+            for key, reads in _without_gaps(theirs, copy_share).items():
                 total = self.reads(ours, key, label)
                 total[:] = total.clip(0) + reads
+
+    def _check_alike(self, name: str, ours: LocusTally, theirs: LocusTally, label: str) -> None:
+        if not ours.reads:
+            return
+        references = [locus.reads[locus.reference_key()].clip(0) for locus in (ours, theirs)]
+        if references[0].sum() > _MANY_READS and np.array_equal(references[0], references[1]):
+            self.problems.add(
+                f"{label}, locus {name}",
+                "has the same reference counts as an earlier file, so its reads would count twice. "
+                "Give them once, and put a site's alleles in one file.",
+            )
+        for by_bases, by_names in ((ours, theirs), (theirs, ours)):
+            named = [
+                k for k in by_names.reads if not (is_dna(k) or ">" in k or named_reference([k]))
+            ]
+            if by_bases.variants and not by_names.variants and named:
+                self.problems.add(
+                    f"{label}, locus {name}",
+                    f"one file has alleles as bases, and another as names ({named[0]!r}), so they "
+                    "cannot be summed. Count both in the same way.",
+                )
 
     def finish(self) -> list[LocusCounts]:
         return [_finish(name, locus) for name, locus in self.loci.items()]
@@ -102,19 +127,25 @@ def _spelling(key: str) -> str:
     return unicodedata.normalize("NFKC", key).casefold().rstrip(".")
 
 
-def _without_gaps(locus: LocusTally) -> dict[str, Ints]:
+def _without_gaps(locus: LocusTally, copy_share: float) -> dict[str, Ints]:
     """Many tools leave zeros out. Where an absent count cannot be that, the pool is missing."""
-    reference = locus.reference_key()
-    usable = locus.reads[reference] != ABSENT
-    for key, reads in locus.reads.items():
-        absent, listed = (reads == ABSENT) & usable, reads[reads != ABSENT]
-        if key != reference and absent.any():
-            often = absent.sum() > _SPARSE_SHARE * usable.sum()
-            omits_zeros = (
-                len(listed) and listed.min() > 0 and (often or (listed == 1).sum() >= absent.sum())
-            )
-            usable = usable if omits_zeros else usable & ~absent
+    reference = locus.reads[locus.reference_key()]
+    usable = reference != ABSENT
+    for reads in locus.reads.values():
+        absent, listed = (reads == ABSENT) & usable, (reads != ABSENT) & usable
+        if absent.any() and not _omits_zeros(reads[listed], reference[listed], absent, copy_share):
+            usable = usable & ~absent
     return {key: reads.clip(0) * usable for key, reads in locus.reads.items()}
+
+
+def _omits_zeros(listed: Ints, reference: Ints, absent: Bools, copy_share: float) -> bool:
+    """Zeros are credible beside single stray reads, or if the listed pools hold carriers."""
+    if not len(listed) or listed.min() == 0:
+        return False
+    often = absent.sum() > _SPARSE_SHARE * (absent.sum() + len(listed))
+    if listed.min() == 1:
+        return bool(often or (listed == 1).sum() >= absent.sum())
+    return bool(often and np.median(listed / (listed + reference)) > copy_share / 2)
 
 
 def _finish(name: str, locus: LocusTally) -> LocusCounts:

@@ -12,7 +12,7 @@ from scipy.special import bdtrc
 from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import status
 from compgeno.decoding.batch import Decoded
-from compgeno.decoding.tracks import Readings
+from compgeno.decoding.tracks import Readings, sum_by_locus
 
 NEIGHBOURS = 4  # loci on each side
 MIN_WITNESSES = 2
@@ -49,6 +49,23 @@ def find_noisy_pools(
     return (noisy | _echoed(suspect, raised, can_testify)) & (readings.depth > 0)
 
 
+def signal_without_carriers(
+    incidence: sparse.csc_array, readings: Readings, decoded: Decoded
+) -> Bools:
+    """The tracks that look as if their pools had been mixed up.
+
+    Then a carrier's pools are all there, but belong to no one. A few stray pools are ordinary, so
+    this holds only where, over the whole screen, they outnumber the pools of decoded carriers.
+    """
+    ok = decoded.status == status.OK
+    expected = incidence @ decoded.probability
+    usable = readings.trusted & (expected < _MAX_CARRIERS_EXPECTED) & ok
+    copies = (readings.fraction - decoded.noise.background) / readings.unit
+    strays = (_raised(readings, usable) & (np.abs(copies - 1) < 0.6)).sum(axis=0)
+    suspect = strays >= max(incidence.nnz / incidence.shape[1] - 2, 2)
+    return np.asarray(suspect & (strays[suspect].sum() > expected[:, ok].sum()))
+
+
 def _echoed(suspect: Bools, raised: Bools, can_testify: Bools) -> Bools:
     """Finds witnesses anywhere, for when loci's names do not give their order.
 
@@ -69,8 +86,7 @@ def _echoed(suspect: Bools, raised: Bools, can_testify: Bools) -> Bools:
 
 def _impossible(carriers: Bools, locus_of: Ints) -> Bools:
     """Where a specimen seems to have three alleles at a locus, or two at several loci."""
-    starts = np.flatnonzero(np.diff(locus_of, prepend=-1))
-    alleles = np.add.reduceat(carriers, starts, axis=1, dtype=np.int16)
+    alleles = sum_by_locus(carriers, locus_of)
     several = (alleles >= 2).sum(axis=1, keepdims=True) >= 2
     return np.asarray((alleles >= 3 - several)[:, locus_of])
 

@@ -29,6 +29,8 @@ from compgeno.decoding.tracks import PerTrack, Readings
 # A specimen is cleared only if it would be at this prior too. So a low learnt rate clears no one
 # by itself: at the default threshold the pools must favour "no copy" by at least 50 to 1.
 SCEPTICAL_PRIOR = 0.05
+_MOST_DOUBT = 0.02  # whatever the user's threshold, so that the pools must always say something
+_CONTRADICTION = 8  # the pools' log likelihood ratio against a confirmed genotype
 # In larger screens the limit is sharp, and restarts cost much and rescue little.
 MAX_ALIQUOTS_FOR_RESTARTS = 30_000
 
@@ -44,6 +46,7 @@ class Decoded(PerTrack):
     probability: Floats  # (specimens, tracks), of at least one copy
     homozygous: Floats  # (specimens, tracks): of two copies, given at least one
     clearable: Bools  # (specimens, tracks): the evidence suffices, if the locus is ok
+    contradicted: Bools  # (specimens, tracks): the pools deny a confirmed genotype
     outlier: Floats  # (pools, tracks)
     noise: Noise
     rate: Floats
@@ -111,7 +114,8 @@ def decode_batch(
     return Decoded(
         probability=probability,
         homozygous=homozygous,
-        clearable=doubt < settings.clear_below,
+        clearable=doubt < min(settings.clear_below, _MOST_DOUBT),
+        contradicted=_contradicted(solution) & np.isin(verdict, (status.OK, status.NOISY)),
         outlier=solution.outlier,
         noise=solution.model.noise,
         rate=solution.model.rate,
@@ -136,6 +140,12 @@ def _log_odds(known: list[KnownGenotypes], graph: Graph) -> Floats:
             logs = np.log(np.maximum(probabilities, np.exp(-8 * CERTAIN)))
             odds[:, specimen, track] = logs[1:] - logs[0]
     return odds
+
+
+def _contradicted(solution: Solution) -> Bools:
+    known, for_a_copy = solution.model.known.max(axis=0), solution.support.max(axis=0)
+    denied = (known > CERTAIN) & (for_a_copy < -_CONTRADICTION)
+    return np.asarray(denied | (known < -CERTAIN) & (for_a_copy > _CONTRADICTION))
 
 
 def _probabilities(solution: Solution) -> tuple[Floats, Floats]:

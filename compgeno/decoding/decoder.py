@@ -10,13 +10,13 @@ from scipy import sparse
 
 from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import status
-from compgeno.decoding.artefacts import find_noisy_pools
+from compgeno.decoding.artefacts import find_noisy_pools, signal_without_carriers
 from compgeno.decoding.batch import Decoded, KnownGenotypes, decode_batch
 from compgeno.decoding.messages import split_into_layers
 from compgeno.decoding.pattern import decode_by_pattern
 from compgeno.decoding.propagation import Graph
 from compgeno.decoding.settings import DecoderSettings, Knowledge
-from compgeno.decoding.tracks import Readings
+from compgeno.decoding.tracks import Readings, sum_by_locus
 from compgeno.pooling.membership import Membership
 from compgeno.pooling.pool_counts import LocusCounts
 from compgeno.progress import Progress, silent
@@ -40,6 +40,10 @@ class Decoding:
     locus_status: Ints
     calls: Ints  # (specimens, tracks)
     confirmed: Bools  # (specimens, tracks): the call is the user's own
+
+    def any_in_locus(self, marks: Bools) -> Bools:
+        """From (anything, tracks) to (anything, loci)."""
+        return np.asarray(sum_by_locus(marks, self.locus_of) > 0)
 
     @cached_property
     def signal(self) -> Floats:
@@ -84,6 +88,8 @@ def decode_loci(
             if len(again):
                 subset = readings.take(again), [known[track] for track in again]
                 decoded.put(again, runner.run("Checking noisy pools", *subset))
+            misplaced = signal_without_carriers(incidence, readings, decoded)
+            decoded.status[misplaced] = status.NOISY
         _keep_within_diploidy(decoded, locus_of)
 
     locus_status = np.full(len(loci), status.OK)
@@ -118,7 +124,7 @@ def _readings(
             gain.append(1 if fact.confusion is None else max(leak[allele], 0.01))
             leak[allele] = 0
             reads.append(locus.reads[:, allele].astype(float))
-            depth.append(total)
+            depth.append(total * (locus.alleles[allele] not in locus.uncounted))
             crosstalk.append(fractions @ np.maximum(leak, 0))
             background.append(np.nan if fact.confusion is None else fact.confusion[0, allele])
             rate.append(fact.carrier_rates.get(allele - 1, np.nan))

@@ -23,6 +23,7 @@ def decode_by_pattern(incidence: sparse.csc_array, readings: Readings) -> Decode
         probability=probability,
         homozygous=np.zeros_like(probability),
         clearable=cleared,
+        contradicted=np.zeros_like(cleared),
         outlier=np.zeros_like(readings.reads),
         noise=first_guess(readings, np.zeros(tracks)),
         rate=probability.mean(axis=0),

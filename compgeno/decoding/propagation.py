@@ -13,13 +13,13 @@ from compgeno.arrays import Bools, Floats, Ints
 from compgeno.decoding import noise as channel
 from compgeno.decoding.messages import Layer, pool_messages
 from compgeno.decoding.noise import Likelihood, Noise
-from compgeno.decoding.settings import DAMPING
+from compgeno.decoding.settings import DAMPING, DOUBLE_SHARE
 from compgeno.decoding.tracks import PerTrack, Readings
 
 MAX_SWEEPS = 80
 TOLERANCE = 0.01  # the largest change in any probability over a sweep
 CERTAIN = 25.0  # log odds that stand for certainty, and are still safe in single precision
-_DOUBLE_SHARE, _DOUBLE_WEIGHT = 0.03, 3  # prior: carriers who look like two copies
+_DOUBLE_WEIGHT = 3  # of the prior share of two copies, in carriers
 _STATED_RATE_WEIGHT = 2  # in carriers
 
 
@@ -147,7 +147,6 @@ def propagate(
     damping: float = DAMPING,
     *,
     sweeps: int = MAX_SWEEPS,
-    learn: bool = True,
 ) -> Solution:
     """Sweeps until each track settles. A track's result does not depend on its batch."""
     tracks = len(model.rate)
@@ -176,8 +175,7 @@ def propagate(
             )
         if done.all():
             break
-        if learn:
-            model = _refit(readings, model, weights, genotypes)
+        model = _refit(readings, model, weights, genotypes)
         if done.any():
             messages.keep(~done)
             readings, model = readings.take(~done), model.take(~done)
@@ -196,7 +194,7 @@ def _refit(readings: Readings, model: Model, weights: Floats, genotypes: Floats)
         model,
         noise=channel.refit(readings, model.noise, weights),
         rate=np.minimum((single + double + carriers) / (unknown.sum(axis=0) + among), 0.9),
-        double_share=(double + _DOUBLE_SHARE * _DOUBLE_WEIGHT) / (single + double + _DOUBLE_WEIGHT),
+        double_share=(double + DOUBLE_SHARE * _DOUBLE_WEIGHT) / (single + double + _DOUBLE_WEIGHT),
     )
 
 
@@ -205,6 +203,6 @@ def first_model(noise: Noise, copies_per_specimen: Floats, known: Floats) -> Mod
     return Model(
         noise=noise,
         rate=np.clip(copies_per_specimen, 0.5 / specimens, 0.9),
-        double_share=np.full_like(copies_per_specimen, _DOUBLE_SHARE),
+        double_share=np.full_like(copies_per_specimen, DOUBLE_SHARE),
         known=known,
     )

@@ -14,7 +14,15 @@ from scipy.special import expit
 
 from compgeno.arrays import Floats
 from compgeno.decoding import noise as channel
-from compgeno.decoding.propagation import Graph, Messages, Model, Solution, normalised, propagate
+from compgeno.decoding.propagation import (
+    CERTAIN,
+    Graph,
+    Messages,
+    Model,
+    Solution,
+    normalised,
+    propagate,
+)
 from compgeno.decoding.tracks import Readings
 
 _SWEEPS = 80
@@ -45,7 +53,10 @@ def _mix(old: Solution, new: Solution) -> Solution:
     heavier = old.take(np.arange(len(weight)))
     heavier.put(weight > 0.5, new.take(weight > 0.5))
     support = np.log(mixed[1:] / mixed[0]) - heavier.model.prior()
-    return replace(heavier, support=support.astype(np.float32))
+    confirmed = np.abs(heavier.model.known).max(axis=0) > CERTAIN  # mixing cannot move these
+    return replace(
+        heavier, support=np.where(confirmed, heavier.support, support.astype(np.float32))
+    )
 
 
 def _genotypes(solution: Solution) -> Floats:

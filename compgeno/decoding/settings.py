@@ -6,6 +6,7 @@ from compgeno.arrays import Floats
 from compgeno.errors import CompgenoError, require_choice, require_range
 
 DAMPING = 0.3
+DOUBLE_SHARE = 0.03  # of carriers, before any counts: those who have, or look like, two copies
 METHODS = ("bp", "pattern")
 
 

@@ -28,6 +28,7 @@ CROWDED_LOAD = 0.72  # above it, a confident answer can be the wrong one of seve
 COMMON_FRACTION = 0.1
 MAX_UNRESOLVED_SHARE = 0.2
 _FEW_RETESTS = 20  # so few are worth listing, whatever their share of a small screen
+_FEWEST_POOLS = 10
 _MAX_OUTLIER_RATE = 0.1
 _MAX_BLUR_COPIES = 0.25
 _LEAST_CARRIER_READS = 4  # in all of a carrier's pools together
@@ -58,6 +59,11 @@ def judge(
 ) -> Ints:
     # Everyone being a carrier looks like a flat background, and decodes without a hitch.
     flat = (noise.background > COMMON_FRACTION) & np.isnan(readings.known_background)
+    # Nor can a handful of pools that all show a copy be told from a background.
+    high = noise.background > readings.unit.mean(axis=0) / 2
+    too_few = (
+        high & (readings.trusted.sum(axis=0) < _FEWEST_POOLS) & np.isnan(readings.known_background)
+    )
     erratic = noise.outlier_rate > _MAX_OUTLIER_RATE
     fraction = readings.reads.sum(axis=0) / np.maximum(readings.depth.sum(axis=0), 1)
     separation = readings.depth * readings.unit**2 / (noise.background + readings.unit / 2)
@@ -70,7 +76,7 @@ def judge(
         (flat | (unresolved & (fraction > COMMON_FRACTION)), COMMON),
         (unresolved & faint, LOW_DEPTH),
         (erratic | (unresolved & blurred), NOISY),
-        (unresolved, OVERLOADED),
+        (unresolved | too_few, OVERLOADED),
         (~converged, NOT_CONVERGED),
     ]
     return np.select([test for test, _ in verdicts], [status for _, status in verdicts], OK)

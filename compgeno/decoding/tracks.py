@@ -64,3 +64,9 @@ class Readings(PerTrack):
         return np.take_along_axis(
             np.take_along_axis(self.fraction, order, 0), rank[None], 0
         ).ravel()
+
+
+def sum_by_locus(marks: Bools, locus_of: Ints) -> Ints:
+    """From (anything, tracks) to (anything, loci)."""
+    starts = np.flatnonzero(np.diff(locus_of, prepend=-1))
+    return np.asarray(np.add.reduceat(marks, starts, axis=1, dtype=np.int16))

@@ -23,6 +23,7 @@ class LocusCounts:
     reads: Ints  # (pools, alleles). A pool without reads is missing data.
     position: Position | None = None
     variants: tuple[tuple[str, str], ...] = ()  # REF and ALT of each risk allele, as far as known
+    uncounted: frozenset[str] = frozenset()  # alleles whose zeros are missing data
 
 
 def named_reference(alleles: Sequence[str]) -> str | None:

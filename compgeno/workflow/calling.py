@@ -5,18 +5,15 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path, PurePath
 
-import numpy as np
 import pandas as pd
 
-from compgeno.counts.reader import read_counts
+from compgeno.counts.reader import count_files, read_counts
 from compgeno.decoding.decoder import Decoding, decode_loci
 from compgeno.decoding.settings import DecoderSettings
-from compgeno.errors import require_range, some, warn
+from compgeno.errors import require_range, warn
 from compgeno.exporters.confirmation import cherry_picks, confirmation_table
 from compgeno.exporters.csv_worklists import generic_worklist
 from compgeno.exporters.vcf import vcf_lines
-from compgeno.panel import Panel
-from compgeno.pooling.pool_counts import LocusCounts
 from compgeno.progress import Progress, silent
 from compgeno.results import MAX_RETESTS_EXPLAINED, Results, Tabulator, with_evidence
 from compgeno.sheets.report import report_page, verdict
@@ -26,8 +23,10 @@ from compgeno.tables.reader import Renames
 from compgeno.tables.writer import Worksheet, write_csv, write_text, write_workbook
 from compgeno.version import VERSION
 from compgeno.workflow.knowledge import KnowledgeBase, read_controls
+from compgeno.workflow.panel_match import match_panel
 from compgeno.workflow.run_folder import Pooling, open_pooling
 
+MAX_TO_FILL_IN = 2000  # rows; a longer list is not filled in by hand
 _USUAL = DecoderSettings()
 
 
@@ -70,13 +69,14 @@ def decode(
     require_range("--jobs", jobs, 1, 1024)
     if out is not None:
         check_folder(Path(out), force=force)
-    pooling, sources = open_pooling(run, columns), as_sources(counts)
+    pooling, sources = open_pooling(run, columns), count_files(as_sources(counts))
     membership, pools = pooling.membership, len(pooling.membership.pool_ids)
     panel = pooling.screen.panel if pooling.screen else ()
     control_rows = [] if controls is None else read_controls(controls, membership.pool_ids, columns)
     control_ids = list(dict.fromkeys(pool_id for pool_id, *_ in control_rows))
-    everything = _with_panel(
-        read_counts(sources, [*membership.pool_ids, *control_ids], columns), panel
+    libraries, largest_pool = [*membership.pool_ids, *control_ids], int(membership.sizes.max())
+    everything, notes = match_panel(
+        read_counts(sources, libraries, columns, largest_pool=largest_pool), panel
     )
     loci = [replace(locus, reads=locus.reads[:pools]) for locus in everything]
 
@@ -109,41 +109,15 @@ def decode(
             if source is not None
         ],
     }
-    results = Tabulator(decoding, membership, pooling.specimens, pooling.pools).results(provenance)
+    results = Tabulator(decoding, membership, pooling.specimens, pooling.pools).results(
+        notes, provenance
+    )
+    for note in results.notes:
+        warn(note)
     if out is not None:
         with new_folder(Path(out), force=force, kind="calls.csv") as draft:
             _write(draft, results, decoding, pooling)
     return results
-
-
-def _with_panel(loci: list[LocusCounts], panel: Panel) -> list[LocusCounts]:
-    """Adds the panel's positions, and its loci that gave no counts: these must clear no one."""
-    planned, counted = {locus.name: locus for locus in panel}, {locus.name for locus in loci}
-    if panel and not counted & planned.keys():
-        warn(
-            f"The counts have none of the panel's loci ({some(list(planned))}). The results speak "
-            "only of the loci in the counts."
-        )
-        return loci
-    placed = [
-        replace(locus, position=locus.position or planned[locus.name].position)
-        if locus.name in planned
-        else locus
-        for locus in loci
-    ]
-    for locus in placed:
-        # A VCF names alleles by their bases, so only a shortfall shows that one is missing.
-        if locus.name in planned and len(locus.alleles) < len(planned[locus.name].alleles):
-            warn(f"The counts lack some of the panel's alleles of {locus.name}, which go uncalled.")
-    return placed + [
-        LocusCounts(
-            name=locus.name,
-            alleles=tuple(allele.name for allele in locus.alleles),
-            reads=np.zeros((len(loci[0].reads), len(locus.alleles)), dtype=np.int64),
-        )
-        for locus in panel
-        if locus.name not in counted
-    ]
 
 
 def _write(folder: Path, results: Results, decoding: Decoding, pooling: Pooling) -> None:
@@ -161,6 +135,10 @@ def _write(folder: Path, results: Results, decoding: Decoding, pooling: Pooling)
     }
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
+    to_fill_in = Worksheet(
+        title="Confirm", frame=confirm[:MAX_TO_FILL_IN], to_fill_in=("genotype",)
+    )
+    write_workbook(folder / "confirm.xlsx", [to_fill_in], heading=title)
     (folder / "cherry_pick.csv").write_bytes(generic_worklist(cherry_picks(confirm)))
     if any(locus.position for locus in decoding.loci):
         with (folder / "calls.vcf").open("w", encoding="utf-8", newline="\n") as file:
@@ -171,7 +149,7 @@ def _write(folder: Path, results: Results, decoding: Decoding, pooling: Pooling)
     write_text(folder / "report.html", report_page(results, decoding, title, screen_id))
 
     settings = ", ".join(f"{k} {value}" for k, value in results.provenance["settings"].items())
-    about = [*verdict(results), f"compgeno {VERSION}; {settings}"]
+    about = [*verdict(results), *results.notes, f"compgeno {VERSION}; {settings}"]
     about.append(
         f"The Calls sheet has every carrier, and up to {MAX_RETESTS_EXPLAINED:,} retests. "
         "calls.csv lists everyone who is not cleared."

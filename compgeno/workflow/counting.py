@@ -73,7 +73,7 @@ def count(
     """
     require_range("--min-quality", min_quality, 0, 60)
     require_range("--jobs", jobs, 1, 1024)
-    targets = [] if out is None else [Path(out), Path(out).with_suffix(".tally.txt")]
+    targets = [] if out is None else [Path(out), Path(out).parent / f"{Path(out).stem}.tally.txt"]
     for target in targets:
         check_file(target, force=force)
     pooling = open_pooling(run, columns)
@@ -103,6 +103,8 @@ def count(
         LocusCounts(name=locus.name, alleles=tuple(a.name for a in locus.alleles), reads=reads)
         for locus, reads in zip(loci, np.split(found.alleles[present], ends, axis=1), strict=True)
     ]
+    if absent := [name for index, name in enumerate(pool_ids) if index not in present]:
+        warn(f"{len(absent)} of {len(pool_ids)} pools have no reads here: {some(absent)}.")
     if silent_loci := [locus.name for locus in counted if not locus.reads.any()]:
         warn(f"No read matched {some(silent_loci)}. Check their sequences in the panel.")
     tally = pd.DataFrame(found.fates, columns=list(FATES))

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from compgeno.arrays import Floats
-from compgeno.decoding.settings import Knowledge
-from compgeno.errors import Problems, did_you_mean
+from compgeno.decoding.settings import DOUBLE_SHARE, Knowledge
+from compgeno.errors import Problems, did_you_mean, warn
 from compgeno.panel import Panel
 from compgeno.pooling.pool_counts import LocusCounts, named_reference
 from compgeno.tables.cells import Source
@@ -30,14 +30,13 @@ _COPIES = {
     word: copies
     for copies, words in enumerate(
         (
-            "0 00 ref wt wildtype negative noncarrier cleared normal",
+            "0 00 ref homref wt wildtype negative noncarrier cleared normal",
             "1 01 10 het heterozygous carrier",
-            "2 11 hom homozygous affected",
+            "2 11 hom homalt homozygous affected",
         )
     )
     for word in words.split()
 }
-_HOMOZYGOUS_SHARE = 0.03  # of a stated prior
 _MIN_DIAGONAL = 0.5
 
 Controls = list[tuple[str, str, str, Row]]  # pool, locus ("" for all), allele ("" for reference)
@@ -81,6 +80,8 @@ class KnowledgeBase:
             if sum(belief.index(1) for belief in beliefs if 1 in belief) > 2:
                 row.complain("gives this specimen more than two copies at the locus. Correct it.")
         problems.raise_if_any()
+        if not any(knowledge.genotypes for knowledge in self.by_locus.values()):
+            warn(f"{table.sheet.label}: no genotype or prior is filled in, so it changes nothing.")
 
     def add_confusion(self, source: Source) -> None:
         """Pairs that are left out are never confused; the diagonal is what remains."""
@@ -161,7 +162,7 @@ def _belief(row: Row) -> tuple[float, float, float] | None:
     if prior is None:
         return None
     prior = min(max(prior, 1e-6), 1 - 1e-6)  # a prior, however strong, is not a test result
-    return 1 - prior, prior * (1 - _HOMOZYGOUS_SHARE), prior * _HOMOZYGOUS_SHARE
+    return 1 - prior, prior * (1 - DOUBLE_SHARE), prior * DOUBLE_SHARE
 
 
 def _specimen(row: Row, specimens: dict[str, int]) -> int | None:
