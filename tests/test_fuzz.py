@@ -15,8 +15,8 @@ from compgeno.errors import CompgenoError
 from compgeno.labware.manifest import read_manifest
 from compgeno.labware.wells import Site, Well
 from compgeno.panel import read_panel
+from compgeno.sequencing.concentrations import read_molarities
 from compgeno.sequencing.kits import read_kit
-from compgeno.sequencing.loading import read_molarities
 from compgeno.workflow.run_folder import open_pooling
 from compgeno.workflow.screen_file import load_screen
 

@@ -152,3 +152,51 @@ def test_wrong_labware_is_explained(tmp_path):
         find_labware("biorad_96_wellplate_200ul_pcr", wells=384, use="pool")
     with pytest.raises(CompgenoError, match="lacks 'parameters'"):
         find_labware(str(write(tmp_path / "x.json", "{}")), wells=384, use="pool")
+
+
+def test_grids_side_by_side_partial_annotated_and_numbered(tmp_path):
+    rows = [
+        "P1,1,2,3,,P2,1,2,Notes",
+        "A,1,2,3,,A,d,,thawed twice",
+        "B,4,,,,B,,e",
+        "",
+        "Plate: P3",
+        ",1,2",
+        "A,,f",
+    ]
+    found = read(write(tmp_path / "m.csv", "\n".join(rows)))
+    assert dict(found) == {
+        "1": "P1 A1",
+        "2": "P1 A2",
+        "3": "P1 A3",
+        "4": "P1 B1",
+        "d": "P2 A1",
+        "e": "P2 B2",
+        "f": "P3 A2",
+    }
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([["ng/ul", 1, 2], ["A", 44.1, 39.5]], "holds measurements"),
+        (
+            [["Patient", "Box", "Spot"], *(["x", "P2", f"A{n}"] for n in range(1, 9))],
+            "no column for specimen_id",
+        ),
+        ([["P2", 1, 2], ["A", "=B1", "c"]], "cell B2: holds a formula with no saved value"),
+        ([["P2", 1, 2, "P3", 1, 2], ["A", "c", "d", "", "e", "f"]], "has no row letter"),
+        ([["P2", 1, 2], ["A", "#REF!", "c"]], "#REF! is a spreadsheet's error"),
+    ],
+)
+def test_a_doubtful_sheet_is_never_pooled_or_dropped_in_silence(tmp_path, rows, message):
+    book = openpyxl.Workbook()
+    for sheet, content in (
+        (book.active, [["P1", 1, 2], ["A", "a", "b"]]),
+        (book.create_sheet(), rows),
+    ):
+        for row in content:
+            sheet.append(row)
+    book.save(tmp_path / "m.xlsx")
+    with pytest.raises(CompgenoError, match=message):
+        read(tmp_path / "m.xlsx")

@@ -13,9 +13,12 @@ from samshee.samplesheetv2 import read_samplesheetv2
 import compgeno
 from compgeno import DesignSettings, SequencerSettings
 from compgeno.errors import CompgenoError, CompgenoWarning
+from compgeno.labware.wells import Site, Well
 from compgeno.sequencing.barcodes import built_in_kit
+from compgeno.sequencing.concentrations import read_molarities
 from compgeno.sequencing.kits import read_kit
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*gives no wells")
 BARCODES = built_in_kit().barcodes
 
 
@@ -197,3 +200,28 @@ def test_normalizing_gives_each_specimen_the_same_share(run, tmp_path):
     volumes = [float(row["volume_ul"]) for row in read_rows(tmp_path / "worklist.csv")]
     assert volumes == list(table["volume_ul"][1:-1])
     assert 1 <= min(volumes) <= max(volumes) <= 15
+
+
+def test_a_kits_wells_are_found_under_any_header_or_said_to_be_assumed():
+    for wells in ({"Row": "A", "Column": [1, 2]}, {"96-well coordinate": ["A01", "A02"]}):
+        assert [str(b.site.well) for b in read_kit(kit(2).assign(**wells)).barcodes] == ["A1", "A2"]
+    with pytest.warns(CompgenoWarning, match="gives no wells"):
+        read_kit(kit(2))
+    with pytest.raises(CompgenoError, match="i5=Second"):
+        read_kit(kit(2).rename(columns={"i5": "Second"}))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "pool_id,pM\np1,10000\np2,0\n",
+        "WellId,Sample Description,Average Size [bp],Conc. [ng/\u00b5l]\n"
+        "B1,p1,500,3.3\nA1,p2,500,<0.1\n",
+        "Sample Name,Original sample conc.,Units,Size\nStandard 1,0,ng/mL,\np1,3300,ng/mL,500\n"
+        "p2,0,ng/mL,500\np3,Out of range,,\n",
+    ],
+)
+def test_instruments_exports_of_concentrations(tmp_path, content):
+    sites = {f"p{n + 1}": Site("P", Well(n, 0)) for n in range(3)}
+    found = read_molarities(write(tmp_path / "c.csv", content), sites, None, None)
+    assert found == pytest.approx({"p1": 10, "p2": 0})

@@ -31,9 +31,12 @@ from compgeno.tables.reader import (
 )
 
 WELL_ORDERS = ("columns", "rows")
-_BLANKS = frozenset({"blank", "ntc", "water", "h2o", "notemplatecontrol"})
+_BLANK = re.compile(r"(blank|ntc|water|h2o|notemplatecontrol)\d{0,2}")
+_EXCLUDED = frozenset({"exclude", "excluded", "skip", "omit", "failed"})
+_PLACEHOLDERS = frozenset({"-", "--", "n/a"})  # NA may be a real ID
 _CONTROLS = frozenset({"control", "ctrl", "positivecontrol", "negativecontrol", "reference"})
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d", re.IGNORECASE)  # a long barcode after a spreadsheet
+_CELL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 UNEVEN_FOLD = 2  # at twice the usual DNA a carrier looks homozygous; at half, like half a copy
 
 
@@ -131,6 +134,8 @@ def _entries(source: Source, problems: Problems, renames: Renames) -> list[Entry
         raise no_rows_error(sheets[0])
     for sheet, entries in zip(sheets, found, strict=True):
         if entries is None:
+            if sum(bool(Well.parse(cell)) for row in sheet.rows for cell in row) >= 8:
+                raise no_header_error(sheet, LIST_COLUMNS, renames)  # it looks like a plate
             warn_skipped(sheet)
     return [entry for entries in found for entry in entries or ()]
 
@@ -209,11 +214,13 @@ def _classify(
     seen: dict[str, tuple[str, str]] = {}
     for site, entry in placed.items():
         name, mark = entry.text, squash(entry.text)
-        if entry.role in _BLANKS or mark in _BLANKS:
+        if _BLANK.fullmatch(entry.role) or _BLANK.fullmatch(mark):
             left_out.append(LeftOut(site=site, reason="blank"))
+        elif entry.role in _EXCLUDED:
+            left_out.append(LeftOut(site=site, reason="excluded"))
         elif mark in UNREAD_MARKS:
             left_out.append(LeftOut(site=site, reason="tube not read"))
-        elif name and mark not in EMPTY_MARKS:
+        elif name and mark not in EMPTY_MARKS and name.casefold() not in _PLACEHOLDERS:
             control = entry.role in _CONTROLS or mark in _CONTROLS
             if control and uses[name] > 1:
                 name = f"{name}@{site.plate}:{site.well}"
@@ -238,6 +245,8 @@ def _classify(
 def _fault(name: str, earlier: tuple[str, str] | None) -> str:
     if not name.isprintable():
         return f"ID {name!r} holds a line break or hidden character. Remove it."
+    if _CELL_ERROR.fullmatch(name):
+        return f"{name} is a spreadsheet's error, where an ID should be. Correct the cell."
     if _ROUNDED.fullmatch(name):
         return f"ID {name!r} is a long number that a spreadsheet rounded. Export it again as text."
     if earlier and earlier[0] == name:
@@ -254,7 +263,7 @@ def _fault(name: str, earlier: tuple[str, str] | None) -> str:
 
 
 def _warn_of_left_out(left_out: Sequence[LeftOut], files: str) -> None:
-    if unread := [well.site for well in left_out if well.reason != "blank"]:
+    if unread := [well.site for well in left_out if well.reason == "tube not read"]:
         warn(
             f"{files}: {plural(len(unread), 'tube')} not read, and left out of the screen: "
             f"{some(unread, 50)}. Scan again to include them."

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from compgeno.errors import CompgenoError, Problems
-from compgeno.labware.wells import ROW_NAMES, SHAPES, Well
+from compgeno.labware.grids import PLATE_TITLE, Grid, find_grids, grid_cells, grid_name
+from compgeno.labware.wells import ROW_NAMES, Well
 from compgeno.tables.cells import Sheet
 from compgeno.tables.reader import (
     PLATE,
@@ -29,10 +30,10 @@ CONCENTRATION = Column(
 )
 LIST_COLUMNS = (SPECIMEN, PLATE.optional(), WELL, ROLE, CONCENTRATION)
 _ROW_COLUMN_LIST = (SPECIMEN, PLATE.optional(), ROW, COLUMN, ROLE, CONCENTRATION)
-_PLATE_TITLE = re.compile(r"(?:plate|rack)[ _]?(?:id|name|barcode)?\s*[:=]\s*(.+)", re.IGNORECASE)
+_MEASUREMENT = re.compile(r"\d+[.,]\d+")
 
 UNREAD_MARKS = frozenset({"noread", "noscan", "notread", "unreadable", "decodefailure"})
-EMPTY_MARKS = frozenset({"empty", "notube"})
+EMPTY_MARKS = frozenset({"empty", "emptywell", "notube"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,8 @@ class Entry:
 
 def read_entries(sheet: Sheet, problems: Problems, renames: Renames) -> list[Entry] | None:
     """The sheet's wells, or `None` if it has none of the known shapes."""
-    if any(_grid_width(row) for row in sheet.rows) and (grid := list(_grids(sheet, problems))):
-        return grid
+    if grids := find_grids(sheet):
+        return list(_in_grids(sheet, grids, problems))
     table = (
         find_table(sheet, LIST_COLUMNS, problems, renames)
         or find_table(sheet, _ROW_COLUMN_LIST, problems, renames)
@@ -64,9 +65,9 @@ def read_entries(sheet: Sheet, problems: Problems, renames: Renames) -> list[Ent
 
 
 def _listed(row: Row, default_plate: str) -> Entry | None:
-    well = _well_of(row)
+    well = well_of(row)
     plate = row.name("plate") if "plate" in row.table else default_plate
-    text, concentration = row.text("specimen_id"), row.number(CONCENTRATION.name)
+    text, concentration = row.text("specimen_id"), row.concentration(CONCENTRATION.name)
     if not text and concentration:
         row.complain("has a concentration and no specimen_id. Fill in the ID, or clear the row.")
     if well is None:
@@ -81,7 +82,7 @@ def _listed(row: Row, default_plate: str) -> Entry | None:
     )
 
 
-def _well_of(row: Row) -> Well | int | None:
+def well_of(row: Row) -> Well | int | None:
     if "well" in row.table:
         text = row.text("well")
         if re.fullmatch(r"[0-9]{1,4}", text):
@@ -100,7 +101,7 @@ def _well_of(row: Row) -> Well | int | None:
 def _plate_title(table: Table) -> str:
     """The plate named above the rows, as in `Rack ID: R1` or `Plate,P1`."""
     for cells in table.sheet.rows[: table.header_row + 1]:
-        if titled := _PLATE_TITLE.fullmatch(" ".join(cells)):
+        if titled := PLATE_TITLE.fullmatch(" ".join(cells)):
             return titled[1]
         if len(cells) == 2 and PLATE.find(cells[:1], {}):
             return cells[1]
@@ -147,50 +148,22 @@ def _headerless(sheet: Sheet, problems: Problems) -> Table | None:
     )
 
 
-def _grid_width(cells: list[str]) -> tuple[int, int] | None:
-    """Where a row that counts 1, 2 .. 12 or 24 starts, and how far it counts."""
-    numbers = [cell.lstrip("0") for cell in cells]
-    for width in (24, 12):
-        start = len(cells) - width
-        if start >= 0 and numbers[start:] == [str(n + 1) for n in range(width)]:
-            return start, width
-    return None
-
-
-def _grids(sheet: Sheet, problems: Problems) -> Iterator[Entry]:
-    heads = {i: shape for i, row in enumerate(sheet.rows) if (shape := _grid_width(row))}
-    for (head, (start, width)), end in zip(heads.items(), [*heads, None][1:], strict=True):
-        start = max(start, 1)  # a header without a corner cell is one cell short
-        plate = _grid_name(sheet, head, start, width, alone=len(heads) == 1)
+def _in_grids(sheet: Sheet, grids: list[Grid], problems: Problems) -> Iterator[Entry]:
+    for grid in grids:
+        place, plate = sheet.place(grid.head), grid_name(sheet, grid, alone=len(grids) == 1)
+        cells = list(grid_cells(sheet, grid, grids, problems))
         if not plate:
-            problems.add(sheet.place(head), "this grid has no name. Put it in the corner cell.")
-        plate_format = next(wells for wells, shape in SHAPES.items() if shape[1] == width)
-        for index in range(head + 1, end or len(sheet.rows)):
-            cells = sheet.rows[index]
-            label = cells[start - 1].upper() if len(cells) >= start else ""
-            if len(label) != 1 or not "A" <= label <= "Z":
-                if sum(map(bool, cells)) > 2 or (not label and len(cells) > start):
-                    problems.add(sheet.place(index), "has no row letter. Add it, or clear the row.")
-                continue
-            for column, text in enumerate(cells[start:]):
-                if text:
-                    well = Well(ord(label) - ord("A"), column)
-                    yield Entry(
-                        place=f"{sheet.place(index)}, well {well}",
-                        text=text,
-                        plate=plate or sheet.place(head),
-                        well=well,
-                        plate_format=plate_format,
-                    )
-
-
-def _grid_name(sheet: Sheet, head: int, start: int, width: int, *, alone: bool) -> str:
-    corner = sheet.rows[head][start - 1] if len(sheet.rows[head]) > width else ""
-    if squash(corner) not in {"", "row", "rows", "rowcol", "rowcolumn", "well", "plate"}:
-        return corner
-    above = " ".join(filter(None, sheet.rows[head - 1])) if head else ""
-    if titled := _PLATE_TITLE.fullmatch(above):
-        return titled[1]
-    if alone:
-        return sheet.name
-    return above if head and sum(map(bool, sheet.rows[head - 1])) == 1 and len(above) > 1 else ""
+            problems.add(place, "this grid has no name. Put it in the corner cell.")
+        if sum(bool(_MEASUREMENT.fullmatch(text)) for *_, text in cells) > len(cells) / 2:
+            problems.add(
+                place, "this grid holds measurements, and not IDs. Take it out of the file."
+            )
+            continue
+        for its_place, well, text in cells:
+            yield Entry(
+                place=its_place,
+                text=text,
+                plate=plate or place,
+                well=well,
+                plate_format=grid.plate_format,
+            )

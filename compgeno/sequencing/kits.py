@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from compgeno.dna import is_dna, reverse_complement
-from compgeno.errors import Problems, did_you_mean, warn
+from compgeno.errors import CompgenoError, Problems, did_you_mean, warn
+from compgeno.labware.plate_maps import COLUMN, ROW, well_of
 from compgeno.labware.wells import Site, Well
 from compgeno.sequencing.barcodes import Barcode, Kit, default_site
 from compgeno.tables.cells import Source, label_of, read_sheets
@@ -22,7 +23,14 @@ from compgeno.tables.reader import (
 _NAME = Column("name", "indexname barcode barcodename id indexid udiname sampleid", required=False)
 _PLATE = Column("plate", f"{PLATE.spellings} indexplate set", required=False)
 _SEQUENCES = ("i7", "i7_reversed", "i5", "i5_reversed")
-_COLUMNS = (_NAME, _PLATE, WELL.optional(), *(Column(c, required=False) for c in _SEQUENCES))
+_COLUMNS = (
+    _NAME,
+    _PLATE,
+    WELL.optional(),
+    ROW.optional(),
+    COLUMN.optional(),
+    *(Column(c, required=False) for c in _SEQUENCES),
+)
 
 
 def read_kit(source: Source, renames: Renames | None = None) -> Kit:
@@ -36,7 +44,9 @@ def read_kit(source: Source, renames: Renames | None = None) -> Kit:
         i7 = "i7_reversed" if "i7_reversed" in found and "i7" not in found else "i7"
         columns = [Column(i7) if column.name == i7 else column for column in _COLUMNS]
         rows = read_rows(source, columns, problems, found)
-        barcodes = [(row.place, _barcode(row, index)) for index, row in enumerate(rows)]
+        _refuse_unnamed_index(rows)
+        sites = _sites(rows, label)
+        barcodes = [(row.place, _barcode(row, i, sites[i])) for i, row in enumerate(rows)]
     _check(barcodes, problems)
     problems.raise_if_any()
     kit = Kit(label=label, barcodes=tuple(barcode for _, barcode in barcodes))
@@ -75,15 +85,39 @@ def _kind_of(title: str) -> str:
     return ""
 
 
-def _barcode(row: Row, index: int) -> Barcode:
-    site = default_site(index)
-    if "well" in row.table:
-        well = Well.parse(row.text("well"))
-        if well is None or not well.fits(384):
-            row.complain(f"{row.text('well')!r} is not a well. Write one such as A1.")
+def _refuse_unnamed_index(rows: Sequence[Row]) -> None:
+    table = rows[0].table
+    for column, title in table.other_columns().items():
+        an_index = all(
+            is_dna(row.text(column).upper()) and 5 < len(row.text(column)) < 15 for row in rows
+        )
+        if an_index and not ("i5" in table or "i5_reversed" in table or _kind_of(squash(title))):
+            raise CompgenoError(
+                f"{table.sheet.label}: column {title!r} holds indexes. If they are the i5, say "
+                f'--column "i5={title}", or "i5_reversed={title}". Otherwise delete the column.'
+            )
+
+
+def _sites(rows: Sequence[Row], label: str) -> list[Site]:
+    """From a well column under any header, or else from row and column."""
+    table = rows[0].table
+    of_wells = (c for c in table.other_columns() if all(Well.parse(row.text(c)) for row in rows))
+    column = table.columns.get("well", next(of_wells, None))
+    if column is None and not ("row" in table and "column" in table):
+        warn(f"{label}: gives no wells, so its barcodes are taken to run down the columns: A1, B1.")
+        return [default_site(index) for index in range(len(rows))]
+    sites = []
+    for row in rows:
+        well = well_of(row) if column is None else Well.parse(row.text(column))
+        if not isinstance(well, Well) or not well.fits(384):
+            row.complain("has no well on a plate. Write one such as A1.")
         sheet = row.table.sheet
         plate = row.text("plate") or ("index1" if sheet.delimiter else sheet.name)
-        site = Site(plate, well or site.well)
+        sites.append(Site(plate, well if isinstance(well, Well) else Well(0, 0)))
+    return sites
+
+
+def _barcode(row: Row, index: int, site: Site) -> Barcode:
     return Barcode(
         name=row.text("name") or f"barcode{index + 1}",
         i7=_sequence(row, "i7"),

@@ -18,7 +18,7 @@ from pathlib import Path
 import pandas as pd
 
 from compgeno import limits
-from compgeno.errors import CompgenoError, warn
+from compgeno.errors import CompgenoError, some, warn
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | pd.DataFrame
@@ -35,6 +35,7 @@ _BYTE_ORDER_MARKS = (
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_BARE_FORMULA = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -212,16 +213,18 @@ def _workbook(path: Path, data: bytes) -> list[Sheet]:
         f"{path}: unpacks to more than the limit of {limits.MAX_WORKBOOK_BYTES // 10**6} MB or "
         f"{limits.MAX_WORKBOOK_CELLS:,} cells. Save the sheet that you need as CSV."
     )
-    sheets, cells = [], 0
+    sheets, hidden, cells = [], [], 0
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
                 raise too_large
+            _refuse_uncomputed_formulas(path, archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for page in book.worksheets:
                 if page.sheet_state != "visible":
+                    hidden.append(page.title)
                     continue
                 page.reset_dimensions()  # some programs state a wrong size
                 rows = []
@@ -239,7 +242,21 @@ def _workbook(path: Path, data: bytes) -> list[Sheet]:
         raise CompgenoError(
             f"{path}: is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
         ) from None
+    if hidden:
+        warn(f"{path}: hidden sheets were not read: {some(hidden)}.")
     return sheets
+
+
+def _refuse_uncomputed_formulas(path: Path, archive: zipfile.ZipFile) -> None:
+    """A script can write a formula without its value, which openpyxl reads as an empty cell."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/sheet") and (
+            found := _BARE_FORMULA.search(archive.read(name))
+        ):
+            raise CompgenoError(
+                f"{path}, cell {found[1].decode()}: holds a formula with no saved value. Open the "
+                "workbook in a spreadsheet program, and save it."
+            )
 
 
 def _text(value: object, number_format: str | None = None) -> str:

@@ -121,7 +121,7 @@ class Row:
         """A cell that must be filled, on one line."""
         text = self.text(column)
         if not text:
-            self.complain(f"{column} is empty. Fill it in, or delete the row.")
+            self.complain(f"{column} is empty. Fill it in on every row, with no merged cells.")
         elif not text.isprintable():
             self.complain(f"{column} {text!r} holds a line break or hidden character. Remove it.")
         return text
@@ -129,6 +129,11 @@ class Row:
     def number(self, column: str | int, *, high: float = math.inf) -> float | None:
         """A number from 0 to `high`; `None` if the cell is empty or wrong."""
         return self._number(column, high, whole=False)
+
+    def concentration(self, column: str | int) -> float | None:
+        """As `number`, but a reading below the assay's range is 0."""
+        below = self.text(column).casefold().startswith(("<", "too low"))
+        return 0 if below or re.fullmatch(r"-[\d.,]+", self.text(column)) else self.number(column)
 
     def count(self, column: str | int, *, high: float = math.inf) -> int | None:
         text = self.text(column)

@@ -8,7 +8,8 @@ from compgeno.errors import require_range, some, warn
 from compgeno.exporters.csv_worklists import generic_worklist
 from compgeno.labware.wells import Site, Well
 from compgeno.robots.schedule import Transfer
-from compgeno.sequencing.loading import normalise, read_molarities
+from compgeno.sequencing.concentrations import read_molarities
+from compgeno.sequencing.loading import normalise
 from compgeno.tables.cells import PathLike, Source
 from compgeno.tables.output import new_folder
 from compgeno.tables.reader import Renames
