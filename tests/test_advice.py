@@ -44,7 +44,7 @@ def test_limits_are_honoured_by_splitting_the_screen(cli):
     assert advice["weight"] <= 5
     assert advice["largest_pool"] <= 20
     assert advice["decodes"]
-    assert "Split the specimens into 3" in cli("design", "--specimens", 1500, *limits).stdout
+    assert "Split the specimens into 4" in cli("design", "--specimens", 1500, *limits).stdout
 
 
 def test_it_says_when_pooling_does_not_pay(cli):

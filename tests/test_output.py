@@ -89,3 +89,18 @@ def test_a_file_appears_only_once_it_is_whole(tmp_path):
         draft.write_text("1")
         assert not (tmp_path / "counts.csv").exists()
     assert [path.name for path in tmp_path.iterdir()] == ["counts.csv"]
+
+
+def test_old_files_survive_even_if_they_cannot_be_put_back(tmp_path, monkeypatch):
+    fill(tmp_path / "run", {"a": "old a", "b": "old b"})
+    moves, replace = iter(range(99)), Path.replace
+
+    def share_lost(self, target):
+        if next(moves) >= 3:
+            raise OSError(errno.EIO, "the share is gone")
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", share_lost)
+    with pytest.raises(CompgenoError, match="old files are safe in"):
+        fill(tmp_path / "run", {"a": "new"}, force=True)
+    assert {b"old a", b"old b"} <= set(snapshot(tmp_path).values())

@@ -58,7 +58,7 @@ def assert_sound(plates, windows, schedule):
     problems = Problems()
     replay = Replay(plates, setup, problems)
     for file in schedule.files:
-        replay.run(step_actions(file.name, file.steps, blow_back=file.stage == "buffer"))
+        replay.run(step_actions(file.name, file.steps, setup))
         for visit in file.visits:
             assert len(set(visit.deck.values())) == len(visit.deck)
             assert len(visit.deck) <= (

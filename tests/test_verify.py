@@ -109,6 +109,29 @@ def test_the_same_faults_through_the_simulator(planned, tmp_path):
     assert "lacks s" in problems
 
 
+@needs_opentrons
+def test_places_heights_and_the_mixing_pause(planned, tmp_path):
+    run = planned("ot2", tmp_path)
+    fold, merge = run / "robot" / "02_fold.py", run / "robot" / "03_merge.py"
+    substitute(fold, r'"P1": "\d+"', '"P1": "11"')
+    edit(fold, "skipped), plates[plate][well]", "skipped), plates[plate][well].top(-0.5)")
+    edit(merge, "import protocol_api", "import protocol_api, types")
+    edit(
+        merge,
+        "dispense(volume, plates[plate][well]",
+        "dispense(volume, plates[plate][well].bottom(1).move(types.Point(4.5))",
+    )
+    edit(merge, 'protocol.pause("Seal', 'protocol.comment("Seal')
+    problems = problems_of(run)
+    for message in (
+        "puts P1 in slot 11",
+        "may be only air",
+        "4.5, 0 mm to the side",
+        "no pause before",
+    ):
+        assert message in problems
+
+
 @pytest.mark.usefixtures("without_simulator")
 def test_without_the_simulator_edited_code_cannot_pass(planned, tmp_path):
     run = planned("ot2", tmp_path)
@@ -162,8 +185,12 @@ def test_missing_files_and_tables_that_disagree(planned, tmp_path):
     edit(run / "sequencing" / "SampleSheet.csv", first["i7"], second["i7"])
     edit(run / "members.csv", "s1,P1,A1", "s9,P1,A1")
     edit(run / "worklist.csv", "P1,A1,", "P1,B1,")
+    edit(run / "sequencing" / "index_primers.csv", "index1,A1", "index1,B1")
+    edit(run / "deck.csv", ",P1,", ",P2,")
     problems = problems_of(run)
     for place in (
+        "index_primers.csv, row 2",
+        "deck.csv: was edited",
         "robot: lacks 01_buffer.csv",
         "SampleSheet.csv, line",
         "members.csv, row 2",

@@ -64,7 +64,7 @@ def say_advice(sizing: "Sizing") -> None:
             "Barcodes": f"{row['barcodes']:,}",
             "Robot hours": f"{row['robot_hours']:.1f}",
             "Reads per pool": f"{row['reads_per_pool']:,}",
-            "Reads in all": f"{row['total_reads'] / 1e6:,.1f} M",
+            "Reads in all": f"{row['total_reads'] / 1e6:,.2f} M",
             "Retests per allele": f"{row['retests']:,.1f}",
             "Called outright": f"{row['called']:.1%}",
             "  95% interval": f"{row['called_low']:.1%} to {row['called_high']:.1%}",

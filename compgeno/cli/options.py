@@ -25,9 +25,10 @@ class _Rate(click.ParamType[float]):
     ) -> float:
         text = str(value).strip()
         try:
-            return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-        except ValueError:
-            self.fail(f"{text!r} is not a rate such as 0.018 or 1.8%.", param, ctx)
+            above, _, below = text.replace("%", "/100").partition("/")
+            return float(above) / float(below or 1)
+        except (ValueError, ZeroDivisionError):
+            self.fail(f"{text!r} is not a rate such as 0.018, 1.8% or 1/55.", param, ctx)
 
 
 RATE = _Rate()

@@ -166,7 +166,7 @@ class EpMotion(CsvWorklist):
             raise ValueError(f"uses tool {cells[5]}; these volumes need tool 1, the TS_50")
         sites = []
         for slot, well in ((f"source {cells[0]}", cells[1]), (f"destination {cells[2]}", cells[3])):
-            if (file, slot) not in reading.racks:
+            if (file, slot) not in reading.deck:
                 raise ValueError(f"deck.csv has no rack {slot!r} for this file")
-            sites.append(parse_site(reading.racks[file, slot], well))
+            sites.append(parse_site(reading.deck[file, slot][0], well))
         return sites[0], sites[1], parse_volume(cells[4])

@@ -17,7 +17,7 @@ class Reading:
     """What a reader may know, and where it reports."""
 
     setup: Setup
-    racks: Mapping[tuple[str, str], str]  # plate by (file name, slot), from deck.csv
+    deck: Mapping[tuple[str, str], list[str]]  # plates by (file name, slot), from deck.csv
     problems: Problems
     progress: Progress
     unchecked: list[str] = field(default_factory=list)

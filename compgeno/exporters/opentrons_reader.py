@@ -25,10 +25,12 @@ _PIPETTING: dict[str, Kind] = {
     "blowout": "blow out",
 }
 _MOVE_NO_LIQUID = frozenset({
-    "home", "loadLiquid", "moveLabware", "waitForResume", "waitForDuration", "setRailLights",
+    "home", "loadLiquid", "waitForDuration", "setRailLights",
     "moveToAddressableAreaForDropTip", "moveToAddressableArea", "prepareToAspirate",
 })  # fmt: skip
 _FLEX_LOW_VOLUME_UL = 5
+_ORIGINS = {"bottom": 0, "center": 0.5, "top": 1}  # as shares of the well's depth
+_MAX_OFFSET_MM, _MAX_HEIGHT_MM = 1, 2
 
 
 def analyser_available() -> bool:
@@ -93,7 +95,9 @@ class _RunLog:
 
     def __init__(self, file: str, reading: Reading, pipettes: Mapping[int, str]) -> None:
         self.file = self.place = file
-        self.setup = reading.setup
+        self.setup, self.deck = reading.setup, reading.deck
+        self.depths_mm: dict[str, float] = {}
+        self.paused = False
         self.channels_by_name = {_engine_name(name): n for n, name in pipettes.items()}
         self.plates: dict[str, str] = {}
         self.channels: dict[str, int] = {}
@@ -109,7 +113,7 @@ class _RunLog:
         return actions
 
     def _fault(self, message: str) -> None:
-        if not self.faults or self.faults[-1][1] != message:
+        if not self.faults or self.faults[-1][1][:20] != message[:20]:  # once for a run of them
             self.faults.append((self.place, message))
 
     def _follow(self, command: Mapping[str, Any]) -> Action | None:
@@ -122,7 +126,11 @@ class _RunLog:
             if params["message"].startswith("Step "):
                 self.place = f"{self.file}, {params['message'].lower()}"
         elif kind == "loadLabware":
-            self._load_labware(command["result"]["labwareId"], params)
+            self._load_labware(command["result"], params)
+        elif kind == "moveLabware":
+            self._check_slot(self.plates[params["labwareId"]], params["newLocation"])
+        elif kind == "waitForResume":
+            self.paused = True
         elif kind == "loadPipette":
             self._load_pipette(command["result"]["pipetteId"], params["pipetteName"])
         elif kind == "configureForVolume":
@@ -131,11 +139,18 @@ class _RunLog:
             self._fault(f"the command {kind} cannot be followed, so nothing is proved.")
         return None
 
-    def _load_labware(self, labware_id: str, params: Mapping[str, Any]) -> None:
-        plate = self.plates[labware_id] = params.get("displayName") or params["loadName"]
+    def _load_labware(self, result: Mapping[str, Any], params: Mapping[str, Any]) -> None:
+        plate = self.plates[result["labwareId"]] = params.get("displayName") or params["loadName"]
+        self.depths_mm[plate] = result["definition"]["wells"].get("A1", {}).get("depth", 0)
+        self._check_slot(plate, params["location"])
         if plate in self.setup.roles and params["loadName"] != self.setup.labware_of(plate).name:
             planned = self.setup.labware_of(plate).name
             self._fault(f"{plate} is loaded as {params['loadName']}, and was planned as {planned}.")
+
+    def _check_slot(self, plate: str, location: Any) -> None:
+        slot = location.get("slotName") if isinstance(location, dict) else None
+        if slot and plate not in self.deck.get((self.file, slot), ()):
+            self._fault(f"puts {plate} in slot {slot}, and deck.csv and the bench sheet do not.")
 
     def _load_pipette(self, pipette_id: str, name: str) -> None:
         self.channels[pipette_id] = self.channels_by_name.get(name, 1)
@@ -153,8 +168,14 @@ class _RunLog:
         if pipette != self.holder:
             self._fault("two pipettes hold tips at once, which cannot be followed.")
         volume_ul, where = params.get("volume", 0), params["wellLocation"]
-        if kind == "aspirate" and where["origin"] == "top" and where["offset"]["z"] >= 0:
-            self._fault(f"aspirates above the rim of {site}, where there is only air.")
+        x, y, z = (where["offset"][axis] for axis in "xyz")
+        height_mm = z + self.depths_mm.get(site.plate, 0) * _ORIGINS.get(where["origin"], 1)
+        if max(abs(x), abs(y)) > _MAX_OFFSET_MM:
+            self._fault(f"goes {x:g}, {y:g} mm to the side of {site}, and may miss it.")
+        if kind == "aspirate" and height_mm > _MAX_HEIGHT_MM:
+            self._fault(f"aspirates {height_mm:.1f} mm up in {site}, where there may be only air.")
+        if kind == "aspirate" and self.setup.roles.get(site.plate) == "subpool" and not self.paused:
+            self._fault("draws from sub-pools with no pause before, in which to mix them.")
         if 0 < volume_ul < _FLEX_LOW_VOLUME_UL and not self.low_volume.get(pipette, True):
             self._fault("a volume under 5 uL needs configure_for_volume on a Flex.")
         return Pipetting(self.place, _PIPETTING[kind], site, volume_ul)
@@ -177,7 +198,7 @@ def _table_actions(path: Path, reading: Reading) -> Iterator[Action]:
     except (SyntaxError, ValueError, TypeError, KeyError) as error:
         reading.problems.add(path.name, f"has no readable table of STEPS ({error}).")
         return
-    yield from step_actions(path.name, steps, blow_back=path.stem.endswith("buffer"))
+    yield from step_actions(path.name, steps, reading.setup)
     yield TipDropped(path.name)
 
 

@@ -75,6 +75,8 @@ class Tecan(Dialect):
         plate = fields[1]
         if plate not in setup.roles:
             raise ValueError(f"plate {plate!r} is not in this screen")
+        if fields[2] not in ("", plate):
+            raise ValueError(f"its rack ID {fields[2]!r} would take the place of plate {plate!r}")
         column, row = divmod(int(fields[4]) - 1, self._rows(setup, plate))
         site = Site(plate, Well(0 if setup.roles[plate] == "buffer" else row, column))
         volume_ul = parse_volume(fields[6])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from compgeno.labware.wells import Site
-from compgeno.robots.schedule import Step
+from compgeno.robots.schedule import Setup, Step
 
 Kind = Literal["aspirate", "dispense", "blow out"]
 Move = tuple[Site, Site, float]  # from, to, uL
@@ -39,7 +39,7 @@ def transfer_actions(place: str, source: Site, destination: Site, volume_ul: flo
     ]
 
 
-def step_actions(file: str, steps: Iterable[Step], *, blow_back: bool) -> Iterator[Action]:
+def step_actions(file: str, steps: Iterable[Step], setup: Setup) -> Iterator[Action]:
     for number, trip, new_tip, tip in steps:
         place = f"{file}, step {number}"
         if new_tip:
@@ -48,5 +48,5 @@ def step_actions(file: str, steps: Iterable[Step], *, blow_back: bool) -> Iterat
             yield Pipetting(place, "aspirate", site, volume_ul)
         for site, volume_ul in trip.dispenses:
             yield Pipetting(place, "dispense", site, volume_ul)
-        if blow_back and trip.leftover_ul:
+        if trip.leftover_ul and setup.roles.get(trip.aspirates[0].site.plate) == "buffer":
             yield Pipetting(place, "blow out", trip.aspirates[0].site)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from compgeno.errors import plural
+from compgeno.exporters.confirmation import PICK_UL
 from compgeno.exporters.robots import dialect_of, labware_name
 from compgeno.exporters.sequencing import PRIMER_UL, loading_plan
 from compgeno.labware.wells import Site, Well, natural_key
@@ -53,6 +54,7 @@ class Bench:
         screen, setup, cost = self.screen, self.screen.robot, effort.effort(self.schedule)
         windows, plan = ", ".join(map(str, screen.windows)), screen.lane_plan
         made = Counter(setup.roles.values())
+        spare_ul = 2 * setup.used_ul + setup.labware["source"].dead_ul + PICK_UL
         largest = max(pool.size for pool in screen.pools)
         return {
             "Screen": screen.screen_id,
@@ -64,7 +66,8 @@ class Bench:
             "Tips": f"{cost.tips:,}",
             "Empty plates": f"{made['pool']} for pools, {made['subpool']} for sub-pools",
             "DNA": f"{setup.used_ul:g} uL used of each specimen ({len(screen.windows)} aliquots of "
-            f"{setup.aliquot_ul:g} uL); every well must hold {setup.specimen_ul:g} uL",
+            f"{setup.aliquot_ul:g} uL); every well must hold {setup.specimen_ul:g} uL, and "
+            f"{spare_ul:g} uL would leave enough to redo a step and confirm a call",
             "Sequencing": f"{screen.instrument.title}, {plan.flow_cells} x {plan.flow_cell_type}, "
             f"{plural(len(plan.lanes), 'lane')}, {plural(len(self.barcodes), 'barcode')}",
         }

@@ -74,7 +74,7 @@ def new_folder(target: Path, *, force: bool, kind: str) -> Iterator[Path]:
         listing = "".join(f"{checksum(draft / name)}  {name}\n" for name in _files(draft))
         (draft / INVENTORY).write_text(listing, encoding="utf-8", newline="\n")
         if target.exists():
-            _replace_files(target, draft, scratch / "old")
+            _replace_files(target, draft)
         else:
             draft.rename(target)
 
@@ -108,7 +108,7 @@ def _files(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
-def _replace_files(target: Path, draft: Path, attic: Path) -> None:
+def _replace_files(target: Path, draft: Path) -> None:
     """Swap compgeno's files for the draft's. On any failure, every move is undone."""
     written, present = read_inventory(target), set(_files(target))
     ours = [name for name in [INVENTORY, *written] if name in present]
@@ -117,7 +117,7 @@ def _replace_files(target: Path, draft: Path, attic: Path) -> None:
             f"{target}: compgeno did not write {some(foreign)}, and will not replace it. "
             "Move it, or name a new folder."
         )
-    moves, kept = [], []
+    moves, kept, attic = [], [], target / f"replaced-{uuid.uuid4().hex[:8]}"
     for name in ours:
         # A filled-in bench sheet is the lab's record, though compgeno wrote the blank one.
         if name != INVENTORY and (digest := checksum(target / name)) != written[name]:
@@ -131,9 +131,21 @@ def _replace_files(target: Path, draft: Path, attic: Path) -> None:
             destination.parent.mkdir(parents=True, exist_ok=True)
             source.replace(destination)
     except BaseException:
+        _undo(moves, target, attic)
+        raise
+    shutil.rmtree(attic, ignore_errors=True)
+    if kept:
+        warn(f"Files that were edited since compgeno wrote them are kept as {some(kept)}.")
+
+
+def _undo(moves: list[tuple[Path, Path]], target: Path, attic: Path) -> None:
+    try:
         for source, destination in reversed(moves):
             if not os.path.lexists(source):
                 destination.replace(source)
-        raise
-    if kept:
-        warn(f"Files that were edited since compgeno wrote them are kept as {some(kept)}.")
+    except OSError as error:
+        raise CompgenoError(
+            f"{target}: could be neither written nor put back ({error.strerror}). Its old files "
+            f"are safe in {attic}; move them back, or run the command again with a new folder."
+        ) from None
+    shutil.rmtree(attic, ignore_errors=True)

@@ -37,7 +37,14 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
         if risky:
             safe[name] = column.astype(object).replace({text: guard(text) for text in risky})
     safe.columns = [guard(str(name)) for name in frame.columns]
-    safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8", float_format="%.10g")
+    safe.to_csv(
+        path,
+        index=False,
+        lineterminator="\n",
+        encoding="utf-8",
+        compression=None,
+        float_format="%.10g",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

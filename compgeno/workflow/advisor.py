@@ -120,7 +120,7 @@ class Advisor:
             reads=reads,
             noise=NoiseSettings(),
             seed=design.pools,
-            carrier_rate=self.carrier_rate,
+            carrier_rate=max(self.carrier_rate, 1 / design.specimens),  # or none would turn up
             settings=DecoderSettings(restarts=0),  # they are a reserve, not something to plan on
         )
         work = self._effort(design)

@@ -10,7 +10,7 @@ from compgeno.errors import CompgenoError, warn
 from compgeno.exporters.dialect import check_plate_names
 from compgeno.exporters.robots import DIALECTS
 from compgeno.labware.manifest import read_manifest
-from compgeno.panel import highest_rate, read_panel
+from compgeno.panel import read_panel
 from compgeno.pooling.light_chinese import Design
 from compgeno.progress import Progress, silent
 from compgeno.robots.models import MODELS
@@ -25,7 +25,7 @@ from compgeno.tables.output import check_folder, new_folder
 from compgeno.tables.reader import Renames
 from compgeno.workflow.run_writer import write_run
 from compgeno.workflow.screen_file import FILE_NAME
-from compgeno.workflow.sizing import DesignSettings, Sizing, size_screen
+from compgeno.workflow.sizing import DesignSettings, Sizing, size_screen, with_panel_rate
 from compgeno.workflow.verifying import check_schedule
 
 REFUSE_BELOW = 0.95  # of carriers called outright. Between this and the target, a warning.
@@ -100,7 +100,7 @@ def plan(
 
     sizing = size_screen(
         plates.span,
-        replace(design, carrier_rate=design.carrier_rate or highest_rate(loci)),
+        with_panel_rate(design, loci),
         loci=sequencer.loci or len(loci) or 1,
         reads=sequencer.reads_per_pool,
         robot=robot,

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from compgeno import limits
-from compgeno.errors import CompgenoError, require_choice, require_range
-from compgeno.panel import highest_rate, read_panel
+from compgeno.errors import CompgenoError, require_choice, require_range, warn
+from compgeno.panel import Panel, highest_rate, read_panel
 from compgeno.pooling.light_chinese import Design
 from compgeno.pooling.windows import check_size
 from compgeno.progress import Progress, silent
@@ -132,12 +132,19 @@ def design(
     its_loci = () if panel is None else read_panel(panel)
     return size_screen(
         specimens,
-        replace(settings, carrier_rate=settings.carrier_rate or highest_rate(its_loci)),
+        with_panel_rate(settings, its_loci),
         loci=loci or len(its_loci) or 1,
         reads=reads_per_pool,
         robot=RobotSettings(model=robot) if isinstance(robot, str) else robot,
         progress=progress,
     )
+
+
+def with_panel_rate(settings: DesignSettings, panel: Panel) -> DesignSettings:
+    stated, highest = settings.carrier_rate, highest_rate(panel)
+    if stated and highest and highest > stated:
+        warn(f"The design is sized for {stated:.2%}, and the panel has an allele at {highest:.2%}.")
+    return replace(settings, carrier_rate=stated or highest)
 
 
 def size_screen(

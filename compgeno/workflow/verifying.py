@@ -1,6 +1,6 @@
 """Proves that a run folder's files, as they lie on disk, build its design."""
 
-import csv
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,14 +12,14 @@ from compgeno.errors import CompgenoError, Problems, some
 from compgeno.exporters.csv_worklists import Generic
 from compgeno.exporters.dialect import Reading
 from compgeno.exporters.robots import dialect_of
-from compgeno.exporters.sequencing import sample_rows, sample_sheets
+from compgeno.exporters.sequencing import primer_transfers, sample_rows, sample_sheets
 from compgeno.progress import Progress, silent
 from compgeno.robots.actions import Action, Move, step_actions, transfer_actions
 from compgeno.robots.replay import Replay
 from compgeno.robots.schedule import Schedule
 from compgeno.screen import Screen
 from compgeno.tables.cells import PathLike, decode_text, read_bytes, read_sheets
-from compgeno.tables.output import checksum, read_inventory
+from compgeno.tables.output import read_inventory
 from compgeno.workflow.run_folder import open_screen, screen_path
 
 
@@ -47,7 +47,7 @@ def check_schedule(screen: Screen, schedule: Schedule) -> None:
     problems = Problems()
     replay = Replay(screen.manifest, screen.robot, problems)
     for file in schedule.files:
-        replay.run(step_actions(file.name, file.steps, blow_back=file.stage == "buffer"))
+        replay.run(step_actions(file.name, file.steps, screen.robot))
     problems.extend(replay.compare("the schedule", screen.expected_contents()))
     if problems.count:
         raise CompgenoError(
@@ -65,23 +65,22 @@ def verify(run: PathLike, *, progress: Progress = silent) -> Verification:
     """
     screen, folder = open_screen(run), screen_path(run).parent
     problems, dialect = Problems(), dialect_of(screen.robot)
-    racks, expected_files = _read_deck(folder / "deck.csv", problems)
-    reading = Reading(setup=screen.robot, racks=racks, problems=problems, progress=progress)
+    deck = _read_deck(folder / "deck.csv", problems)
+    reading = Reading(setup=screen.robot, deck=deck, problems=problems, progress=progress)
 
     listed: dict[Move, str] = {}
     _replay(
         screen, "worklist.csv", _worklist(folder / "worklist.csv", reading, listed), problems, {}
     )
     paths = sorted((folder / "robot").glob(f"[!.]*.{dialect.extension}"))
-    if missing := sorted(expected_files - {path.name for path in paths}):
+    if missing := sorted({file for file, _ in deck} - {path.name for path in paths}):
         problems.add("robot", f"lacks {some(missing)}. Restore it, or plan again with --force.")
     _replay(screen, "robot", dialect.read(paths, reading), problems, listed)
-    if reading.unchecked:
-        written = read_inventory(folder)
-        for path in paths:
-            if written.get(f"robot/{path.name}") != checksum(path):
-                problems.add(path.name, "was edited, and only the simulator can tell what it does.")
+    for path in paths if reading.unchecked else ():
+        if _edited(folder, f"robot/{path.name}"):
+            problems.add(path.name, "was edited, and only the simulator can tell what it does.")
 
+    _compare_primers(folder / "sequencing" / "index_primers.csv", screen, problems)
     _compare_table(folder / "members.csv", screen.members_table(), problems)
     _compare_table(folder / "pools.csv", screen.pools_table(), problems)
     for flow_cell, name in enumerate(sample_sheets(screen), 1):
@@ -91,7 +90,7 @@ def verify(run: PathLike, *, progress: Progress = silent) -> Verification:
         f"{len(screen.pools):,} pools, with the right members in equal shares.",
         "No stroke is out of range, no tip overhangs or carries DNA back, and no well overflows or "
         "runs dry.",
-        "members.csv, pools.csv and the sample sheets agree with screen.json.",
+        "The members, pools, index primers and sample sheets agree with screen.json.",
     )
     return Verification(
         problems=tuple(problems.lines()),
@@ -157,9 +156,20 @@ def _rows(path: Path, problems: Problems) -> list[tuple[str, dict[str, str]]]:
     ]
 
 
-def _read_deck(path: Path, problems: Problems) -> tuple[dict[tuple[str, str], str], set[str]]:
-    rows = [row for _, row in _rows(path, problems) if {"file", "slot", "plate"} <= row.keys()]
-    return {(row["file"], row["slot"]): row["plate"] for row in rows}, {row["file"] for row in rows}
+def _read_deck(path: Path, problems: Problems) -> dict[tuple[str, str], list[str]]:
+    """The operator loads plates by it, so it must be as it was written."""
+    deck: dict[tuple[str, str], list[str]] = {}
+    for _, row in _rows(path, problems):
+        deck.setdefault((row.get("file", ""), row.get("slot", "")), []).append(row.get("plate", ""))
+    if deck and _edited(path.parent, path.name):
+        problems.add(path.name, "was edited, and may disagree with the bench sheet. Restore it.")
+    return deck
+
+
+def _edited(folder: Path, name: str) -> bool:
+    """A copy may have changed the line ends."""
+    digest = hashlib.sha256(read_bytes(folder / name).replace(b"\r\n", b"\n")).hexdigest()
+    return read_inventory(folder).get(name) != digest
 
 
 def _compare_table(path: Path, table: pd.DataFrame, problems: Problems) -> None:
@@ -173,13 +183,22 @@ def _compare_table(path: Path, table: pd.DataFrame, problems: Problems) -> None:
     _compare_rows(path, found, table[columns].astype(str).itertuples(index=False), problems)
 
 
+def _compare_primers(path: Path, screen: Screen, problems: Problems) -> None:
+    """Wells only: the volume is the lab's to choose."""
+    wells = [
+        (s.plate, str(s.well), d.plate, str(d.well)) for _, s, d, _ in primer_transfers(screen)
+    ]
+    _compare_table(path, pd.DataFrame(wells, columns=Generic.header[1:5]), problems)
+
+
 def _compare_sample_sheet(path: Path, screen: Screen, flow_cell: int, problems: Problems) -> None:
     screen_id, expected = screen.screen_id, sample_rows(screen, flow_cell)
     if not path.is_file():
         problems.add(path.name, "is missing. Restore it, or plan again with --force.")
         return
     found, section, header = [], "", list[str]()
-    for number, cells in enumerate(csv.reader(decode_text(path, read_bytes(path)).splitlines()), 1):
+    for number, line in enumerate(decode_text(path, read_bytes(path)).splitlines(), 1):
+        cells = [cell.strip('"') for cell in line.split(",")]  # values may not hold commas
         if cells and cells[0].startswith("["):
             section = cells[0]
         elif any(cells) and section in ("[Data]", "[BCLConvert_Data]"):
