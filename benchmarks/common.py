@@ -42,6 +42,11 @@ def measure(*arguments, module="compgeno"):
     return time.perf_counter() - start, peak / 1e6
 
 
+def best_of_three(*arguments, module="compgeno"):
+    """For short commands, whose times vary by a third on a shared machine."""
+    return min(measure(*arguments, module=module) for _ in range(3))
+
+
 def percent(share, digits=1):
     value, low, high = (f"{100 * x:.{digits}f}" for x in share)
     return f"{value} ({low} to {high})"

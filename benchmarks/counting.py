@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import measure, table
+from common import best_of_three, table
 
 from compgeno.panel import read_panel
 from compgeno.simulation.reads import Amplicons
@@ -37,11 +37,11 @@ def rows(folder):
         yield (
             f"`compgeno count`, {loci:,} loci",
             reads,
-            measure(*count, "--out", folder / "counts.csv"),
+            best_of_three(*count, "--out", folder / "counts.csv"),
         )
     trim = "-j", os.cpu_count(), "-g", primer, "-o", os.devnull, fastq
-    yield "cutadapt, one primer, output discarded", READS, measure(*trim, module="cutadapt")
-    yield "dnaio, reading only", READS, measure("-c", READ_WITH_DNAIO, fastq, module=None)
+    yield "cutadapt, one primer, output discarded", READS, best_of_three(*trim, module="cutadapt")
+    yield "dnaio, reading only", READS, best_of_three("-c", READ_WITH_DNAIO, fastq, module=None)
 
 
 if __name__ == "__main__":

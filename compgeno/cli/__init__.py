@@ -1,5 +1,6 @@
 """The command line. Commands are thin, and import the library only once they run."""
 
+import gc
 import signal
 import sys
 import warnings
@@ -70,6 +71,7 @@ for _command in (
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # big tables are many small lists, and none is in a cycle
     # A scheduler's stop is cleaned up after like Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compgeno.arrays import Ints
+from compgeno.arrays import Ints, keep_memory_mapped
 from compgeno.counts.demultiplex import Demultiplexer
 from compgeno.counts.fastq import Block, ReadStream
 from compgeno.counts.fastq_files import Library
@@ -51,6 +51,7 @@ class Counter:
 
     def run(self, libraries: Sequence[Library], jobs: int, progress: Progress) -> ReadCounts:
         """Threads suffice: unpacking and numpy both release the interpreter's lock."""
+        keep_memory_mapped()
         streams = [(ReadStream(lib.paths, self.matcher.padding), lib.pool) for lib in libraries]
         total = sum(path.stat().st_size for library in libraries for path in library.paths)
         # Each thread takes a library of its own; when none is left, it helps with the others'.

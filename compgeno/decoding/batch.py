@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, logit
 
-from compgeno.arrays import Bools, Floats, Ints
+from compgeno.arrays import Bools, Floats, Ints, keep_memory_mapped
 from compgeno.decoding import status
 from compgeno.decoding.dosage import homozygous_probability, measure_doses
 from compgeno.decoding.no_carriers import challenge
@@ -61,7 +61,7 @@ def decode_batch(
     known: list[KnownGenotypes],
     settings: DecoderSettings,
 ) -> Decoded:
-    _keep_memory_mapped()
+    keep_memory_mapped()
     weight = incidence.nnz / graph.specimens
     first_look = survey(readings)
     start = first_model(first_look.noise, first_look.copies_per_specimen, _log_odds(known, graph))
@@ -122,14 +122,6 @@ def decode_batch(
         status=verdict,
         sweeps=solution.sweeps,
     )
-
-
-def _keep_memory_mapped() -> None:
-    """Freeing one large block makes glibc keep smaller ones on its heap from then on.
-
-    Otherwise every sweep's temporaries are mapped and faulted in afresh. Elsewhere it is harmless.
-    """
-    np.empty(31 << 20, dtype=np.uint8)
 
 
 def _log_odds(known: list[KnownGenotypes], graph: Graph) -> Floats:
