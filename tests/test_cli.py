@@ -92,6 +92,7 @@ def test_sweep(cli, run, tmp_path):
         ("design", 2, "--specimens"),
         ("design --specimens 100 --windows a,b", 2, "such as 33,34"),
         ("design --specimens 100 --price gold=1", 2, "library, million_reads"),
+        ("design --specimens 100 --carrier-rate 1/0", 2, "1.8% or 1/55"),
         ("design --specimens 100 --weight 9", 1, "between 2 and 8"),
         ("design --specimens 1000000000", 1, "250,000"),
         ("design --specimens 100 --carrier-rate 1.8", 1, "as a fraction"),

@@ -7,7 +7,7 @@ import click
 
 import compgeno
 from compgeno.cli import options
-from compgeno.cli.options import PATH, RATE, given
+from compgeno.cli.options import PATH, given, rate
 from compgeno.cli.terminal import say, say_fields, show_progress
 
 _controls = click.option(
@@ -51,9 +51,9 @@ def count(run: str, fastq: tuple[str, ...], out: str, **chosen: Any) -> None:
 @click.option("--confusion", type=PATH, help="Table of locus, allele, read_as, probability.")
 @_controls
 @click.option(
-    "--call-from", type=RATE, help="Call a carrier from this probability.  [default: 0.99]"
+    "--call-from", type=rate, help="Call a carrier from this probability.  [default: 0.99]"
 )
-@click.option("--clear-below", type=RATE, help="Clear below this probability.  [default: 0.001]")
+@click.option("--clear-below", type=rate, help="Clear below this probability.  [default: 0.001]")
 @click.option(
     "--method",
     type=click.Choice(["bp", "pattern"]),

@@ -17,21 +17,12 @@ Settings = TypeVar("Settings", bound="DataclassInstance")
 PATH = click.Path(readable=False)  # the library explains what is wrong with a path
 
 
-class _Rate(click.ParamType[float]):
-    name = "rate"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        text = str(value).strip()
-        try:
-            above, _, below = text.replace("%", "/100").partition("/")
-            return float(above) / float(below or 1)
-        except (ValueError, ZeroDivisionError):
-            self.fail(f"{text!r} is not a rate such as 0.018, 1.8% or 1/55.", param, ctx)
-
-
-RATE = _Rate()
+def rate(text: str) -> float:
+    above, _, below = text.replace("%", "/100").partition("/")
+    try:
+        return float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        raise click.BadParameter(f"{text!r} is not a rate such as 0.018, 1.8% or 1/55.") from None
 
 
 def _windows(ctx: click.Context, param: click.Parameter, text: str | None) -> list[int] | None:
@@ -99,7 +90,7 @@ design_options = together(
         "--weight", type=int, help="Pools per specimen, 2 to 8.  [default: 5, or as advised]"
     ),
     click.option("--windows", callback=_windows, metavar="Q1,Q2,..", help="Your own windows."),
-    click.option("--carrier-rate", type=RATE, help="Of the commonest allele, as 0.018 or 1.8%."),
+    click.option("--carrier-rate", type=rate, help="Of the commonest allele, as 0.018 or 1.8%."),
     panel,
     click.option("--loci", type=int, help="Loci to sequence.  [default: the panel's, or 1]"),
     reads,

@@ -8,7 +8,7 @@ import click
 
 import compgeno
 from compgeno.cli import options
-from compgeno.cli.options import PATH, RATE, given
+from compgeno.cli.options import PATH, given, rate
 from compgeno.cli.terminal import say, say_fields, say_table, show_progress
 
 
@@ -16,7 +16,7 @@ def _grid(
     ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, list[float]]:
     return {
-        name: [RATE.convert(value, param, ctx) for value in values.split(",")]
+        name: [rate(value) for value in values.split(",")]
         for name, values in options.pairs(ctx, param, texts).items()
     }
 
@@ -27,7 +27,7 @@ def _grid(
 @options.panel
 @click.option("--loci", type=int, help="So many made-up loci, in place of a panel.")
 @click.option("--carriers", type=int, help="Exactly so many for each allele.")
-@click.option("--carrier-rate", type=RATE, help="[default: the panel's, or about four carriers]")
+@click.option("--carrier-rate", type=rate, help="[default: the panel's, or about four carriers]")
 @options.reads
 @click.option(
     "--noise",
@@ -36,7 +36,7 @@ def _grid(
     show_default=True,
     help="A real bench, or the paper's channel alone.",
 )
-@click.option("--error", type=RATE, help="Confounding errors.  [default: 0.5%, or 0 if ideal]")
+@click.option("--error", type=rate, help="Confounding errors.  [default: 0.5%, or 0 if ideal]")
 @click.option("--confusion", type=PATH, help="Table of locus, allele, read_as, probability.")
 @click.option("--fastq", is_flag=True, help="Write the reads too.")
 @click.option(

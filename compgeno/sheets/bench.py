@@ -91,7 +91,10 @@ class Bench:
         if tips := (not setup.model.scripted and effort.effort(self.schedule).tips):
             rows.append(("Tips, or tip washes", f"{tips:,}", f"up to {setup.model.max_ul:g} uL"))
         if setup.troughs:
-            fills = ", ".join(f"{t.buffer_ul / 1000:g} mL in {t.site}" for t in setup.troughs)
+            fills = "; ".join(
+                f"{plate}: " + ", ".join(f"{t.buffer_ul / 1000:g} mL in {t.site.well}" for t in its)
+                for plate, its in groupby(setup.troughs, lambda trough: trough.site.plate)
+            )
             total_ml = sum(trough.buffer_ul for trough in setup.troughs) / 1000
             rows.append(("Buffer (low-EDTA TE, or water)", f"{total_ml:g} mL", fills))
         pairs = f"{PRIMER_UL:g} uL of a premixed pair for each pool"
