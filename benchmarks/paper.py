@@ -63,7 +63,7 @@ def error_free(carriers, reads=1000, error=0, weight=5, seed=None, **settings):
     return f"{trials.error_free.value:.0%}", f"{missed:.2f} / {false:.2f}"
 
 
-def damping(screens=20):
+def damping(screens=10):
     design, rng = paper_design(), np.random.default_rng(next(SEEDS))
     truths = [draw_exactly(rng, 1000, 43) for _ in range(screens)]
     counts = [Bench(design, NoiseSettings.ideal(), rng).sequence(t, 1000) for t in truths]
