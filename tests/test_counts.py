@@ -41,6 +41,7 @@ def vcf(*records):
         vcf("c 5 L C T . . . GT:AD 0/0:80,0 0/0:90,10 ."),
         vcf("c 5 L C <*>,T . . . AD:DP 80,0,0:80 90,0,10 .,.,.:0"),
         vcf("c 5 L C T . . . GT:RO:AO 0/0:80:0 0/0:90:10 ./.").replace("\n", "\r\n"),
+        vcf("c 5 L C T . . . AD 80,0 90,10 .").encode("utf-16"),
         gzip.compress(vcf("c 5 L C T . . . AD 80,0 90,10 70,.").encode()),
     ],
 )

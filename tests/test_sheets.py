@@ -88,7 +88,7 @@ def test_ids_come_back_unchanged_through_csv(awkward):
 
 def test_the_sheets_steps_and_plates_are_the_worklists(awkward):
     worklist = pd.read_csv(awkward / "run" / "worklist.csv")
-    visits = pd.read_excel(awkward / "run" / "bench.xlsx", "Robot").fillna("")
+    visits = pd.read_excel(awkward / "run" / "bench.xlsx", "Robot", keep_default_na=False)
     assert [1, *(visits["Last step"] + 1)] == [*visits["First step"], worklist["step"].max() + 1]
     on_deck = set()
     for _, visit in visits.iterrows():

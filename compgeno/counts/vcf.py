@@ -21,7 +21,7 @@ def is_vcf(path: Path) -> bool:
     """Told by content. Anything gzipped is taken for one, since no table is read that way."""
     try:
         with path.open("rb") as file:
-            head = file.read(64).removeprefix(b"\xef\xbb\xbf").lstrip()
+            head = file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     except OSError:
         return False  # the table reader explains what is wrong with the path
     return head.startswith((b"\x1f\x8b", b"##", b"#CHROM\tPOS\tID", b"BCF\x02"))
@@ -56,10 +56,12 @@ def read_vcf(path: Path, tally: Tally) -> None:
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
     with path.open("rb") as raw:
-        gzipped = raw.read(2) == b"\x1f\x8b"
-    opener = gzip.open if gzipped else open
+        mark = raw.read(2)
+    opener = gzip.open if mark == b"\x1f\x8b" else open
+    # PowerShell's ">" writes UTF-16.
+    encoding = "utf-16" if mark in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
-        with opener(path, "rt", encoding="utf-8-sig", errors="replace") as file:
+        with opener(path, "rt", encoding=encoding, errors="replace") as file:
             for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE_CHARACTERS), ""), 1):
                 if len(line) == _MAX_LINE_CHARACTERS:
                     raise CompgenoError(f"{path}, line {number}: is too long for a VCF. Check it.")
