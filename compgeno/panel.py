@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from compgeno.arrays import Ints
 from compgeno.dna import is_dna
 from compgeno.errors import Problems
-from compgeno.pooling.pool_counts import Position, named_reference
+from compgeno.pooling.pool_counts import LocusCounts, Position, named_reference
 from compgeno.tables.cells import Source
 from compgeno.tables.reader import ALLELE, LOCUS, Column, Renames, Row, read_rows
 
@@ -26,6 +27,10 @@ class Locus:
     name: str
     alleles: tuple[Allele, ...]  # the reference first
     position: Position | None = None
+
+    def with_reads(self, reads: Ints) -> LocusCounts:
+        alleles = tuple(allele.name for allele in self.alleles)
+        return LocusCounts(name=self.name, alleles=alleles, reads=reads)
 
 
 Panel = tuple[Locus, ...]

@@ -10,7 +10,7 @@ from compgeno import limits
 from compgeno.arrays import Bools, Ints
 from compgeno.counts.pool_names import PoolNames
 from compgeno.dna import is_dna
-from compgeno.errors import CompgenoError, Problems
+from compgeno.errors import MAX_PROBLEMS_SHOWN, CompgenoError, Problems
 from compgeno.pooling.pool_counts import LocusCounts, Position, named_reference
 
 ABSENT = -1
@@ -59,7 +59,7 @@ class Tally:
         if index is None and name not in self._unknown:
             self._unknown.add(name)
             if not name.startswith("Undetermined"):  # a demultiplexer's leftovers
-                explain = len(self._unknown) <= 50
+                explain = len(self._unknown) <= MAX_PROBLEMS_SHOWN  # finding a close match is slow
                 self.problems.add(place, self.pools.explain(name) if explain else name)
         return index
 

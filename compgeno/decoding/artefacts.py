@@ -60,7 +60,7 @@ def signal_without_carriers(
     ok = decoded.status == status.OK
     expected = incidence @ decoded.probability
     usable = readings.trusted & (expected < _MAX_CARRIERS_EXPECTED) & ok
-    copies = (readings.fraction - decoded.noise.background) / readings.unit
+    copies = readings.copies_above(decoded.noise.background)
     strays = (_raised(readings, usable) & (np.abs(copies - 1) < 0.6)).sum(axis=0)
     suspect = strays >= max(incidence.nnz / incidence.shape[1] - 2, 2)
     return np.asarray(suspect & (strays[suspect].sum() > expected[:, ok].sum()))

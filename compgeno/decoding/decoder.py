@@ -49,7 +49,7 @@ class Decoding:
     def signal(self) -> Floats:
         """(pools, tracks): copies shown above the background. NaN if there are no reads."""
         readings = self.readings
-        copies = (readings.fraction - self.decoded.noise.background) / readings.unit
+        copies = readings.copies_above(self.decoded.noise.background)
         return np.where(readings.depth > 0, copies, np.nan)
 
 

@@ -56,6 +56,9 @@ class Readings(PerTrack):
         """For averages over pools. They count alike, once they have a few reads for each copy."""
         return np.where(self.trusted, np.minimum(self.depth * self.unit / 5, 1), 1e-12)
 
+    def copies_above(self, background: Floats) -> Floats:
+        return (self.fraction - background) / self.unit
+
     def quantile(self, level: float) -> Floats:
         """Of each track's fractions."""
         order = np.argsort(self.fraction, axis=0)

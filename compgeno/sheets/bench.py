@@ -50,8 +50,12 @@ class Bench:
     screen: Screen
     schedule: Schedule
 
+    @cached_property
+    def cost(self) -> effort.Effort:
+        return effort.effort(self.schedule)
+
     def summary(self) -> dict[str, str]:
-        screen, setup, cost = self.screen, self.screen.robot, effort.effort(self.schedule)
+        screen, setup, cost = self.screen, self.screen.robot, self.cost
         windows, plan = ", ".join(map(str, screen.windows)), screen.lane_plan
         made = Counter(setup.roles.values())
         spare_ul = 2 * setup.used_ul + setup.labware["source"].dead_ul + PICK_UL
@@ -88,7 +92,7 @@ class Bench:
             for p in on_deck
         )
         rows = [(item, f"{count:,}", kind) for (item, kind), count in counts.items()]
-        if tips := (not setup.model.scripted and effort.effort(self.schedule).tips):
+        if not setup.model.scripted and (tips := self.cost.tips):
             rows.append(("Tips, or tip washes", f"{tips:,}", f"up to {setup.model.max_ul:g} uL"))
         if setup.troughs:
             fills = "; ".join(

@@ -16,7 +16,6 @@ from compgeno.counts.probes import make_probes
 from compgeno.counts.reader import counts_table
 from compgeno.errors import CompgenoError, require_range, some, warn
 from compgeno.panel import read_panel
-from compgeno.pooling.pool_counts import LocusCounts
 from compgeno.progress import Progress, silent
 from compgeno.screen import Screen
 from compgeno.tables.cells import PathLike, Source, label_of
@@ -100,7 +99,7 @@ def count(
         )
     ends = np.cumsum([len(locus.alleles) for locus in loci])[:-1]
     counted = [
-        LocusCounts(name=locus.name, alleles=tuple(a.name for a in locus.alleles), reads=reads)
+        locus.with_reads(reads)
         for locus, reads in zip(loci, np.split(found.alleles[present], ends, axis=1), strict=True)
     ]
     if absent := [name for index, name in enumerate(pool_ids) if index not in present]:

@@ -44,11 +44,7 @@ def match_panel(loci: list[LocusCounts], panel: Panel) -> tuple[list[LocusCounts
             ]
         matched.append(counts)
     matched += [
-        LocusCounts(
-            name=locus.name,
-            alleles=tuple(allele.name for allele in locus.alleles),
-            reads=np.zeros((len(loci[0].reads), len(locus.alleles)), dtype=np.int64),
-        )
+        locus.with_reads(np.zeros((len(loci[0].reads), len(locus.alleles)), dtype=np.int64))
         for locus in panel
         if locus.name not in found
     ]

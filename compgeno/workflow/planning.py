@@ -116,12 +116,13 @@ def plan(
         loci,
     )
     check_schedule(screen, schedule)
+    bench = Bench(screen, schedule)
     with new_folder(folder, force=force, kind=FILE_NAME) as draft:
-        write_run(draft, screen, schedule)
+        write_run(draft, bench)
     return Plan(
         folder=folder,
         sizing=sizing,
-        summary=Bench(screen, schedule).summary() | {"Flow cell": screen.lane_plan.reason},
+        summary=bench.summary() | {"Flow cell": screen.lane_plan.reason},
         members=screen.members_table(),
         pools=screen.pools_table(),
     )

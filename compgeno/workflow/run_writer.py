@@ -5,8 +5,6 @@ from pathlib import Path
 from compgeno.exporters import sequencing
 from compgeno.exporters.csv_worklists import generic_worklist
 from compgeno.exporters.robots import deck_table, dialect_of
-from compgeno.robots.schedule import Schedule
-from compgeno.screen import Screen
 from compgeno.sheets.bench import Bench
 from compgeno.sheets.bench_page import bench_page
 from compgeno.sheets.bench_workbook import write_bench_workbook
@@ -14,7 +12,8 @@ from compgeno.tables.writer import write_csv, write_text
 from compgeno.workflow.screen_file import FILE_NAME, dump_screen
 
 
-def write_run(folder: Path, screen: Screen, schedule: Schedule) -> None:
+def write_run(folder: Path, bench: Bench) -> None:
+    screen, schedule = bench.screen, bench.schedule
     write_text(folder / FILE_NAME, dump_screen(screen))
     write_csv(folder / "members.csv", screen.members_table())
     write_csv(folder / "pools.csv", screen.pools_table())
@@ -38,6 +37,5 @@ def write_run(folder: Path, screen: Screen, schedule: Schedule) -> None:
     if screen.built_in_barcodes:
         write_csv(lanes / "oligo_order.csv", sequencing.oligo_order(screen))
 
-    bench = Bench(screen, schedule)
     write_text(folder / "bench.html", bench_page(bench))
     write_bench_workbook(folder / "bench.xlsx", bench)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,6 @@ from compgeno.arrays import Ints
 from compgeno.counts.reader import counts_table
 from compgeno.errors import CompgenoError, require_range
 from compgeno.panel import Allele, Locus, Panel, read_panel
-from compgeno.pooling.pool_counts import LocusCounts
 from compgeno.progress import Progress, silent
 from compgeno.sequencing.instruments import DEFAULT_READS_PER_POOL
 from compgeno.simulation.channel import Bench, NoiseSettings, draw_by_rate, draw_exactly
@@ -88,20 +87,15 @@ def simulate(
     its_panel = read_panel(panel) if panel is not None else _panel_for(pooling, loci, rng)
     reads = reads_per_pool or planned_reads(pooling)
 
-    blanks = [
-        LocusCounts(
-            name=locus.name, alleles=tuple(a.name for a in locus.alleles), reads=np.zeros(0, int)
-        )
-        for locus in its_panel
-    ]
+    blanks = [locus.with_reads(np.zeros(0, int)) for locus in its_panel]
     knowledge = KnowledgeBase(blanks, None)
     if confusion is not None:
         knowledge.add_confusion(confusion)
     bench, counts, truths = Bench(membership, noise, rng), [], []
-    for locus, blank in zip(its_panel, blanks, strict=True):
+    for locus in its_panel:
         copies = _draw(rng, specimens, locus, carriers, carrier_rate)
         matrix = knowledge.by_locus[locus.name].confusion
-        counts.append(replace(blank, reads=bench.sequence(copies, reads, matrix)))
+        counts.append(locus.with_reads(bench.sequence(copies, reads, matrix)))
         for allele, row in zip(locus.alleles[1:], copies, strict=True):
             carrying = pooling.specimens[row > 0]
             truths.append(

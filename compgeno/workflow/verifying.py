@@ -199,7 +199,7 @@ def _compare_sample_sheet(path: Path, screen: Screen, flow_cell: int, problems: 
     found, section, header = [], "", list[str]()
     for number, line in enumerate(decode_text(path, read_bytes(path)).splitlines(), 1):
         cells = [cell.strip('"') for cell in line.split(",")]  # values may not hold commas
-        if cells and cells[0].startswith("["):
+        if cells[0].startswith("["):
             section = cells[0]
         elif any(cells) and section in ("[Data]", "[BCLConvert_Data]"):
             row = dict(zip(header, cells, strict=False))
@@ -219,7 +219,9 @@ def _compare_rows(
 ) -> None:
     wanted = dict.fromkeys(map(tuple, expected))
     for place, row in found:
-        if wanted.pop(row, "absent") is not None:
+        if row in wanted:
+            del wanted[row]
+        else:
             problems.add(place, f"{','.join(row)} is not in screen.json, or is repeated.")
     if wanted:
         problems.add(path.name, f"lacks {some([','.join(row) for row in wanted], 2)}.")
